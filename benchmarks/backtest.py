@@ -14,7 +14,7 @@ import pandas as pd
 
 from benchmarks.simulated_years import conditions_of, simulate_cycles
 from connectors.settings.farm import Turbine
-from flows.assessment.weld import Strain, weld_life, weld_uncertainty
+from flows.assessment.load import Strain, weld_life, weld_uncertainty
 from pipeline.reliability.assessment import LIFE_CAP_YEARS
 from pipeline.reliability.probability import Analysis, damage_band
 from pipeline.reliability.uncertainty import Uncertainty

@@ -3,7 +3,7 @@
 import shutil
 import sys
 import textwrap
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import Any
 
 from pipeline.reliability.assessment import LIFE_CAP_YEARS
@@ -37,7 +37,7 @@ def print_status(status: dict[str, Any]) -> None:
 
 
 def status_text(status: dict[str, Any], width: int = 120) -> str:
-    """The welds with the shortest life first, then each warning once, with the welds that it concerns."""
+    """The welds with the shortest life first, then each alert once, with the welds that it concerns."""
     newest = {turbine["turbine"]: turbine["newest_data"] for turbine in status["turbines"]}
     welds = sorted(status["welds"], key=lambda weld: weld["remaining_life_years"]["reliability"] or -1)
     tops, headings, sides = zip(*_COLUMNS, strict=True)
@@ -49,20 +49,26 @@ def status_text(status: dict[str, Any], width: int = 120) -> str:
         for row in rows
     ]
     title = f"{status['farm']}, " + (f"as of {_time(status['as_of'])} UTC" if status["as_of"] else "not assessed yet")
-    warnings = [
-        textwrap.fill(warning, width, initial_indent="  - ", subsequent_indent="    ", break_on_hyphens=False)
-        for warning in status["warnings"] + _grouped_warnings(welds)
+    alerts = [
+        line
+        for heading, texts in _grouped_alerts(status["alerts"], len(welds)).items()
+        for line in ("", heading, *(_bullet(text, width) for text in texts))
     ]
-    return "\n".join([title, "", *lines, "", _LEGEND, *(["", "Warnings:", *warnings] if warnings else [])])
+    return "\n".join([title, "", *lines, "", _LEGEND, *alerts])
+
+
+def _bullet(text: str, width: int) -> str:
+    return textwrap.fill(text, width, initial_indent="  - ", subsequent_indent="    ", break_on_hyphens=False)
 
 
 def _row(weld: dict[str, Any], newest: str | None) -> tuple[str, ...]:
-    lives, reliability, warnings = weld["remaining_life_years"], weld["reliability"], len(weld["warnings"])
+    lives, reliability = weld["remaining_life_years"], weld["reliability"]
+    levels = Counter(alert["level"] for alert in weld["alerts"] if not alert["muted"] and alert["level"] != "note")
     notes = [
         reliability["status"].replace("_", " ") * (reliability["status"] != "ok"),
         "inspected" * (reliability["model"] == "inspections"),
         "extrapolated" * bool(weld["extrapolated"]),
-        f"{warnings} warning{'s' * (warnings > 1)}" * bool(warnings),
+        *(f"{count} {level}{'s' * (count > 1)}" for level, count in levels.items()),
     ]
     return (
         weld["turbine"],
@@ -77,17 +83,24 @@ def _row(weld: dict[str, Any], newest: str | None) -> tuple[str, ...]:
     )
 
 
-def _grouped_warnings(welds: list[dict[str, Any]]) -> list[str]:
+def _grouped_alerts(alerts: list[dict[str, Any]], welds: int) -> dict[str, list[str]]:
+    """Under the heading of its level, each sentence once, with the turbines and welds that it concerns."""
     concerned = defaultdict(list)
-    for weld in welds:
-        for warning in weld["warnings"]:
-            concerned[warning].append(f"{weld['turbine']} {weld['weld']}")
-    return [f"{_names(names, len(welds))}: {warning}" for warning, names in concerned.items()]
+    for alert in alerts:
+        heading, text = f"{alert['level'].capitalize()}s:", alert["text"]
+        if muted := alert["muted"]:
+            heading, text = "Muted:", f"{text} (muted until {muted['until']}: {muted['reason']})"
+        concerned[heading, alert["code"], text].append(alert)
+    grouped = defaultdict(list)
+    for (heading, code, text), alike in concerned.items():
+        grouped[heading].append(f"{_places(alike, welds)} [{code}]: {text}")
+    return grouped
 
 
-def _names(names: list[str], welds: int) -> str:
-    if len(names) == welds > 1:
+def _places(alerts: list[dict[str, Any]], welds: int) -> str:
+    if sum(alert["weld"] is not None for alert in alerts) == welds > 1:
         return "All welds"
+    names = [" ".join(filter(None, (alert["turbine"], alert["weld"]))) or "The farm" for alert in alerts]
     more = len(names) - _MOST_NAMED
     return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from benchmarks.simulated_years import Cycles, conditions_of
 from connectors.settings.farm import Turbine
-from flows.assessment.weld import Strain, assess_weld, weld_life
+from flows.assessment.load import Strain, weld_life
+from flows.assessment.weld import assess_weld
 from pipeline.units import DAY_US, RECORD_US, to_datetime
 
 START_US = 19_723 * DAY_US  # 2024-01-01

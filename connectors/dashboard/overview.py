@@ -3,27 +3,42 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 from functools import cached_property
 from statistics import fmean
 
 from connectors.dashboard.standing import Standing, ranked
+from pipeline.alerts import Alert, by_urgency
 
 _FIGURE = re.compile(r"(?<![\w.])\d[\d.]*")  # not the digits in a name
 _COUNTED = {
     "Risk above target": "with risk above target",
     "Findings conflict": "with findings in conflict",
     "Under a year left": "with under a year left",
+    "Inspection overdue": "with an inspection overdue",
+    "Life under the limit": "with a life under the limit",
+    "Fails design check": "failing the design check",
     "Short of design life": "short of design life",
     "Reaches design life": "will reach design life",
     "In extended life": "in extended life",
 }
 
 
+@dataclass(frozen=True)
+class AlertGroup:
+    """One kind of alert, as its most urgent weld has it. A place is a name and its page; the farm has none."""
+
+    alert: Alert
+    same: list[tuple[str, str]] = field(default_factory=list)  # the places with that very text
+    alike: list[tuple[str, str]] = field(default_factory=list)  # those whose text differs in its figures
+
+
 class Overview:
-    def __init__(self, standings: Iterable[Standing]) -> None:
+    def __init__(self, standings: Iterable[Standing], farm_alerts: Iterable[Alert] = ()) -> None:
+        self.farm_alerts = list(farm_alerts)
         self.ranking = ranked(standings)
         self.in_need = [each for each in self.ranking if each.needs_attention]
-        self.warned = [each for each in self.ranking if each.summary.warnings]
+        self.warned = [each for each in self.ranking if each.is_warned]
         self.silent = {each.summary.turbine for each in self.ranking if each.is_silent}
         self.turbines = len({each.summary.turbine for each in self.ranking})
 
@@ -53,20 +68,32 @@ class Overview:
     def least_measured_years(self) -> float | None:
         return min((years for each in self.ranking if (years := each.measured_years) is not None), default=None)
 
-    @property
-    def warnings(self) -> list[tuple[str, list[Standing], list[Standing]]]:
-        """Each kind of warning once: the text of its most urgent weld, the welds with that very text, and those whose
-        text differs in its figures. Welds without a result come first, since they have nothing else to show.
-        """
-        kinds: dict[str, tuple[str, list[Standing], list[Standing]]] = {}
-        for standing in sorted(self.warned, key=lambda each: each.level != "unknown"):
-            own: Counter[str] = Counter()
-            for text in standing.summary.warnings:
-                shape = _FIGURE.sub("#", text)
-                own[shape] += 1  # two dead gauges of one weld are two warnings
-                first, same, alike = kinds.setdefault(f"{own[shape]} {shape}", (text, [], []))
-                (same if text == first else alike).append(standing)
+    @cached_property
+    def alerts(self) -> list[AlertGroup]:
+        """Each kind of alert once, the most urgent first."""
+        places: dict[Alert, list[tuple[str, str]]] = {alert: [] for alert in self.farm_alerts}
+        for standing in sorted(self.ranking, key=lambda each: each.level != "unknown"):
+            turbine, weld = standing.summary.turbine, standing.summary.weld
+            for alert in standing.summary.alerts:
+                place = (f"{turbine} · {weld}", standing.page) if alert.weld else (turbine, standing.turbine_page)
+                places.setdefault(alert, [place])
+        kinds: dict[object, AlertGroup] = {}
+        met: Counter[object] = Counter()
+        for alert in by_urgency(places):
+            shape = alert.code, alert.muted, _FIGURE.sub("#", alert.text)
+            met[shape, alert.turbine, alert.weld] += 1  # two faults of one weld are two alerts
+            kind = kinds.setdefault((shape, met[shape, alert.turbine, alert.weld]), AlertGroup(alert))
+            (kind.same if alert.text == kind.alert.text else kind.alike).extend(places[alert])
         return list(kinds.values())
+
+    @property
+    def alarms(self) -> list[AlertGroup]:
+        """What the pages lead with."""
+        return [kind for kind in self.alerts if kind.alert.calls_for("alarm")]
+
+    @property
+    def other_alerts(self) -> list[AlertGroup]:
+        return [kind for kind in self.alerts if not kind.alert.calls_for("alarm")]
 
     @cached_property
     def bar_years(self) -> float:

@@ -19,6 +19,7 @@ from connectors.dashboard.plots.farm_map import map_plot
 from connectors.dashboard.standing import Standing, turbine_folder
 from connectors.dashboard.tables import ranking_csv, weld_csvs
 from connectors.dashboard.views import WeldView
+from pipeline.alerts import Alert
 from pipeline.units import iso
 
 _HERE = Path(__file__).parent
@@ -43,11 +44,11 @@ def asset_files() -> dict[str, bytes]:
 
 
 def farm_files(
-    site: Site, standings: Iterable[Standing], places: Mapping[str, tuple[float, float]], warnings: Sequence[str]
+    site: Site, standings: Iterable[Standing], places: Mapping[str, tuple[float, float]], alerts: Sequence[Alert]
 ) -> dict[str, bytes]:
-    overview = Overview(standings)
+    overview = Overview(standings, alerts)
     plan = map_plot(places, overview.ranking)
-    page = _page("farm.html", site, [], overview.ranking, overview=overview, map=plan, warnings=warnings)
+    page = _page("farm.html", site, [], overview.ranking, overview=overview, map=plan)
     return {"welds.csv": ranking_csv(overview.ranking), INDEX: page}
 
 
@@ -95,7 +96,8 @@ def _weld_files(site: Site, weld: WeldView) -> dict[str, bytes]:
     plots = {plot.id: plot for plot in (*(make(weld) for make in makers), *loads.wind_plots(weld))}
     tables, standing = weld_csvs(weld), weld.standing
     trail = [(weld.summary.turbine, standing.turbine_page), (weld.summary.weld, standing.page)]
-    return {**tables, INDEX: _page("weld.html", site, trail, [standing], weld=weld, plots=plots, tables=list(tables))}
+    parts = {"weld": weld, "overview": Overview([standing]), "plots": plots, "tables": list(tables)}
+    return {**tables, INDEX: _page("weld.html", site, trail, [standing], **parts)}
 
 
 def _page(

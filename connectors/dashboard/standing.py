@@ -56,9 +56,13 @@ class Standing:
         # A gauge that measures nothing must not show as a sound weld.
         if self.life_years is None or self.summary.reliability.status == "no_damage":
             return "unknown"
-        if self.life_years < 1:
+        if self.life_years < 1 or self._has("life_short", "inspection_overdue"):
             return "act"
-        return "short" if (self.margin_years or 0) < 0 else "ok"
+        return "short" if (self.margin_years or 0) < 0 or self._has("design_check") else "ok"
+
+    def _has(self, *codes: str) -> bool:
+        """Muting stops the notices, and leaves the standing as it is."""
+        return any(alert.code in codes for alert in self.summary.alerts)
 
     @property
     def verdict(self) -> str:
@@ -69,10 +73,12 @@ class Standing:
                 return _NOT_ASSESSED.get(self.summary.reliability.status, "Not assessed")
             case "act" if self.summary.reliability.status == "contradictory":
                 return "Findings conflict"
-            case "act":
+            case "act" if (self.life_years or 0) < 1:
                 return "Under a year left" if self.life_years else "Risk above target"
+            case "act":
+                return "Inspection overdue" if self._has("inspection_overdue") else "Life under the limit"
             case "short":
-                return "Short of design life"
+                return "Short of design life" if (self.margin_years or 0) < 0 else "Fails design check"
         return "In extended life" if (self.design_left_years or 0) < 0 else "Reaches design life"
 
     @property
@@ -80,9 +86,12 @@ class Standing:
         return self.level in ("act", "short")
 
     @property
+    def is_warned(self) -> bool:
+        return any(alert.calls_for("warning") for alert in self.summary.alerts)
+
+    @property
     def inspection_is_due(self) -> bool:
-        due = self.summary.next_inspection
-        return due is not None and self.as_of_us is not None and due[:10] <= iso(self.as_of_us)[:10]
+        return self._has("inspection_overdue")
 
     @property
     def is_silent(self) -> bool:

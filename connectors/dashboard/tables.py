@@ -55,6 +55,7 @@ def weld_row(standing: Standing) -> dict[str, Any]:
         "availability": summary.availability,
         "extrapolated": summary.extrapolated,
         "warnings": " | ".join(summary.warnings),
+        "alerts": " ".join(dict.fromkeys(alert.code for alert in summary.alerts)),
     }
 
 

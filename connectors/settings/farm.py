@@ -9,6 +9,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
+from connectors.settings.alerts import AlertSettings
 from connectors.settings.defaults import with_defaults
 from connectors.settings.inspections import check_inspections
 from connectors.settings.kafka import KafkaSettings
@@ -137,6 +138,7 @@ class Farm(Settings):
     store: Path = Field(Path("store"), validate_default=True)
     dashboard: Path = Field(Path("dashboard"), validate_default=True)
     kafka: KafkaSettings | None = None
+    alerts: AlertSettings = Field(default_factory=AlertSettings)
     defaults: dict[str, Any] = Field(default_factory=dict)  # emptied into the turbines before validation
     turbines: tuple[Turbine, ...]
     _path: Path = PrivateAttr(Path("farm.toml"))
@@ -163,9 +165,20 @@ class Farm(Settings):
                     f"turbines[{turbine.id}].like: {turbine.like!r} is no turbine with gauges. "
                     + suggestion(turbine.like, measured)
                 )
+        self._check_muted()
         if self.store.is_relative_to(self.dashboard):
             raise ValueError("the dashboard's folder is served whole, and holds the store; give it a folder of its own")
         return self
+
+    def _check_muted(self) -> None:
+        for number, mute in enumerate(self.alerts.muted, 1):
+            turbines = [turbine for turbine in self.turbines if mute.turbine in (None, turbine.id)]
+            for key, name, known in (
+                ("turbine", mute.turbine, [turbine.id for turbine in self.turbines]),
+                ("weld", mute.weld, [weld.id for turbine in turbines for weld in turbine.welds]),
+            ):
+                if name is not None and name not in known:
+                    raise ValueError(f"alerts.muted[{number}]: there is no {key} {name!r}. {suggestion(name, known)}")
 
     @property
     def path(self) -> Path:

@@ -7,7 +7,7 @@ assessment that was made last, with the detail behind it; detail for every day w
 import io
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, reduce
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,7 @@ from connectors.store.files import TIME, read_parquet, write_text
 from connectors.store.names import safe_name
 from connectors.store.store import Store
 from connectors.store.tables import Table
+from pipeline.alerts import Alert
 from pipeline.errors import InputError
 from pipeline.reliability.assessment import Detail, Summary, TurbineAssessment, WeldAssessment
 from pipeline.spans import FOREVER
@@ -75,8 +76,9 @@ class LifeHistory:
 @dataclass(frozen=True)
 class StoredSummary:
     as_of_us: int
-    summary: dict[str, Any]
+    summary: Summary
     settings: str
+    version: str
 
 
 def write_assessment(store: Path, assessment: TurbineAssessment, settings: Mapping[str, str], inputs: str = "") -> bool:
@@ -121,7 +123,7 @@ def read_assessment(store: Path, turbine_id: str) -> TurbineAssessment | None:
     table = _read_latest(store, turbine_id)
     if table is None:
         return None
-    summaries = (_adapter(Summary).validate_json(text) for text in table["summary"].to_pylist())
+    summaries = map(_summary, table["summary"].to_pylist())
     details = (_adapter(Detail).validate_json(text) for text in table["detail"].to_pylist())
     welds = [WeldAssessment(*weld) for weld in zip(summaries, details, strict=True)]
     return TurbineAssessment(
@@ -131,13 +133,13 @@ def read_assessment(store: Path, turbine_id: str) -> TurbineAssessment | None:
 
 def read_summaries(store: Path, turbine_id: str) -> dict[str, StoredSummary]:
     """By weld, from the assessment that was made last. Quick: the detail stays on the disk."""
-    table = _read_latest(store, turbine_id, ["weld", "as_of", "summary", "settings"])
+    table = _read_latest(store, turbine_id, ["weld", "as_of", "summary", "settings", "version"])
     if table is None:
         return {}
-    columns = (table[name].to_pylist() for name in ("weld", "summary", "settings"))
+    columns = (table[name].to_pylist() for name in ("weld", "summary", "settings", "version"))
     return {
-        weld: StoredSummary(as_of_us, json.loads(summary), settings)
-        for as_of_us, weld, summary, settings in zip(_times(table, "as_of"), *columns, strict=True)
+        weld: StoredSummary(as_of_us, _summary(summary), settings, version)
+        for as_of_us, weld, summary, settings, version in zip(_times(table, "as_of"), *columns, strict=True)
     }
 
 
@@ -168,13 +170,22 @@ def _rows(assessment: TurbineAssessment, settings: Mapping[str, str]) -> pa.Tabl
             "version": assessment.version,
             "settings": settings.get(weld.summary.weld, "{}"),
             "newest_data": assessment.newest_data_us and iso(assessment.newest_data_us),
-            "summary": _json(asdict(weld.summary)),
+            "summary": _json(weld.summary.to_json()),
             "detail": _json(weld.detail),
         }
         lines.append(_json(row))
     text = "\n".join(lines).encode()
     options = ReadOptions(use_threads=False, block_size=len(text) + 1)
     return read_json(io.BytesIO(text), options, ParseOptions(explicit_schema=_LATEST))
+
+
+def _summary(text: str) -> Summary:
+    """Format 1 has the sentences alone, which become alerts of one code."""
+    stored = json.loads(text)
+    where = {"turbine": stored["turbine"], "weld": stored["weld"]}
+    alerts = [Alert.from_json(alert) for alert in stored.pop("alerts", ())]
+    alerts = alerts or [Alert("earlier_warning", sentence, **where) for sentence in stored["warnings"]]
+    return replace(_adapter(Summary).validate_python(stored), alerts=alerts)
 
 
 def _json(value: Any) -> str:

@@ -4,6 +4,7 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +19,8 @@ from connectors.store.ledger import read_ledger
 from connectors.store.names import safe_name
 from connectors.store.store import TurbineStore
 from connectors.store.tables import RECORDS
-from pipeline.signals.health import ring_warnings
+from pipeline.alerts import Alert
+from pipeline.signals.health import ring_alerts
 from pipeline.signals.summary import SUMMARY_COLUMNS
 from pipeline.spans import FOREVER, Span
 from pipeline.units import DAY_US, iso
@@ -26,47 +28,60 @@ from pipeline.units import DAY_US, iso
 MOST_NAMED = 3  # of the kinds of remark on one source's files
 
 
-def data_warnings(store: TurbineStore, turbine: Turbine, ring_id: str, until_us: int = FOREVER) -> list[str]:
+def data_alerts(store: TurbineStore, turbine: Turbine, ring_id: str, until_us: int = FOREVER) -> list[Alert]:
     """What a reader of the results of a weld on this ring must know about its data."""
     [spot] = (spot for spot in turbine.spots if spot.id == ring_id)
-    return [*file_warnings(store, turbine), *_unfinished(store), *_record_warnings(store, turbine, spot, until_us)]
+    return [*file_alerts(store, turbine), *_unfinished(store), *_record_alerts(store, turbine, spot, until_us)]
 
 
-def file_warnings(store: TurbineStore, turbine: Turbine) -> list[str]:
+def file_alerts(store: TurbineStore, turbine: Turbine) -> list[Alert]:
     """Problems first, then remarks."""
-    warnings = []
+    alerts = []
     for kind in turbine.sources:
         ledger = read_ledger(store, kind)
-        problems = [(file, f"not used: {entry.problem}") for file, entry in ledger.items() if entry.problem]
-        notes = [(file, f"{file}: {note}") for file, entry in ledger.items() for note in entry.notes.splitlines()]
+        problems = [
+            (file, Alert("file_unused", f"not used: {entry.problem}"))
+            for file, entry in ledger.items()
+            if entry.problem
+        ]
+        notes = [
+            (file, Alert("file_remark", f"{file}: {note}"))
+            for file, entry in ledger.items()
+            for note in entry.notes.splitlines()
+        ]
         for remarks in (problems, notes):
             distinct = _once_each(remarks, "file")
-            warnings += distinct[:MOST_NAMED]
+            alerts += distinct[:MOST_NAMED]
             if len(distinct) > MOST_NAMED:
-                warnings.append(f"there is more on the {kind} files: `beachmark export FARM files` lists it all")
-    return list(dict.fromkeys(warnings))
+                more = f"there is more on the {kind} files: `beachmark export FARM files` lists it all"
+                alerts.append(Alert(distinct[0].code, more))
+    return list(dict.fromkeys(alerts))
 
 
-def _once_each(remarks: Iterable[tuple[str, str]], place: str) -> list[str]:
+def _once_each(remarks: Iterable[tuple[str, Alert]], place: str) -> list[Alert]:
     """Remarks that differ only in their place and their numbers are given once. Digits in a name are no number."""
     alike = defaultdict(list)
-    for where, text in remarks:
-        alike[re.sub(r"(?<![\w-])-?\d[\w.,:+-]*", "", text.replace(where, ""))].append(text)
+    for where, alert in remarks:
+        alike[re.sub(r"(?<![\w-])-?\d[\w.,:+-]*", "", alert.text.replace(where, ""))].append(alert)
     return [
-        first + (f" (likewise in {len(more)} more {place}{'s' * (len(more) > 1)})" if more else "")
+        replace(first, text=first.text + f" (likewise in {len(more)} more {place}{'s' * (len(more) > 1)})" * bool(more))
         for first, *more in alike.values()
     ]
 
 
-def _unfinished(store: TurbineStore) -> list[str]:
+def _unfinished(store: TurbineStore) -> list[Alert]:
     """Live data always leaves its newest record for later; anything longer is the rest of an interrupted run."""
     left = sum(end - start for spans in store.state().todo.values() for start, end in spans)
-    return ["a replay was interrupted, and some files are not counted yet. Run it again"] if left > DAY_US // 24 else []
+    return (
+        [Alert("not_current", "a replay was interrupted, and some files are not counted yet. Run it again")]
+        if left > DAY_US // 24
+        else []
+    )
 
 
-def _record_warnings(
+def _record_alerts(
     store: TurbineStore, turbine: Turbine, spot: RingSettings | DirectSpot, until_us: int
-) -> list[str]:
+) -> list[Alert]:
     """Twelve months at a time, the newest first. A fault of long ago still bears on the damage, so all are looked
     at; what was found in months that have not changed is remembered."""
     memory = store.work / f"warnings.{safe_name(spot.id)}.json"
@@ -79,28 +94,34 @@ def _record_warnings(
         key = digest(span, stamps, turbine.counting_digest(spot), version())
         found[key] = known[key] if key in known else _look_at(store, turbine, spot, span)
     if len(found) > 1 and found != known:
-        write_text(memory, json.dumps(found))
-    return _once_each((("", text) for texts in reversed(found.values()) for text in texts), "year")
+        write_text(memory, json.dumps(found, default=vars))
+    return _once_each((("", alert) for alerts in reversed(found.values()) for alert in alerts), "year")
 
 
-def _remembered(path: Path) -> dict[str, list[str]]:
+def _remembered(path: Path) -> dict[str, list[Alert]]:
     try:
-        return json.loads(path.read_text(encoding="utf-8"))
-    except (OSError, ValueError):
+        known = json.loads(path.read_text(encoding="utf-8"))
+        return {key: [Alert.from_json(alert) for alert in alerts] for key, alerts in known.items()}
+    except (OSError, ValueError, TypeError):
         return {}
 
 
-def _look_at(store: TurbineStore, turbine: Turbine, spot: RingSettings | DirectSpot, span: Span) -> list[str]:
+def _look_at(store: TurbineStore, turbine: Turbine, spot: RingSettings | DirectSpot, span: Span) -> list[Alert]:
     rows = store.read(RECORDS, ["coverage", "flags", "settings", *SUMMARY_COLUMNS], spot.id, *span)
     if rows is None or turbine.strain is None:
         return []
     start, summary = array(rows, "start"), {name: array(rows, name) for name in SUMMARY_COLUMNS}
     ring = spot.build(turbine.strain.unit)
-    warnings = ring_warnings(start, array(rows, "coverage"), rows["flags"].to_pylist(), summary, ring)
+    alerts = ring_alerts(start, array(rows, "coverage"), rows["flags"].to_pylist(), summary, ring)
     outdated = start[np.array(rows["settings"].to_pylist()) != turbine.counting_digest(spot)]
     if len(outdated):
-        warnings.append(
-            f"{len(outdated)} records from {iso(outdated[0])} to {iso(outdated[-1])} stand as they were counted under "
-            f"earlier settings of {spot.id} or of the strain. To count them anew, replay with their raw files in place"
+        alerts.append(
+            Alert(
+                "earlier_settings",
+                f"{len(outdated)} records from {iso(outdated[0])} to {iso(outdated[-1])} stand as they were counted "
+                f"under earlier settings of {spot.id} or of the strain. To count them anew, replay with their raw "
+                "files in place",
+                since=iso(outdated[0]),
+            )
         )
-    return warnings
+    return alerts

@@ -15,6 +15,7 @@ from connectors.store.assessments import is_current, write_assessment
 from connectors.store.store import Store
 from flows.assessment.status import data_ends, latest, newest_data
 from flows.faults import Faults
+from pipeline.alerts import Alert
 from pipeline.errors import InputError
 from pipeline.reliability.assessment import Reliability, Summary, TurbineAssessment, WeldAssessment
 from pipeline.signals.conditions import Conditions
@@ -106,8 +107,8 @@ def _guarded(
     except Exception as fault:
         log.exception("Weld %s of turbine %s could not be assessed.", weld.id, turbine.id)
         reason = f"{type(fault).__name__}: {fault}".replace(str(farm.store), "store")
-        failed = Reliability(status="error")
-        return WeldAssessment(Summary(turbine.id, weld.id, reliability=failed, warnings=[f"not assessed ({reason})"]))
+        alert = Alert("no_result", f"not assessed ({reason})", turbine=turbine.id, weld=weld.id)
+        return WeldAssessment(Summary(turbine.id, weld.id, reliability=Reliability(status="error"), alerts=[alert]))
 
 
 def _assess(
@@ -116,20 +117,22 @@ def _assess(
     # These bring in numba and scipy, which a run with nothing to do should not wait for.
     from connectors.store.gauge_faults import gauge_faults
     from connectors.store.history import read_history
-    from connectors.store.quality import data_warnings, file_warnings
-    from flows.assessment.weld import Strain, assess_weld
+    from connectors.store.quality import data_alerts, file_alerts
+    from flows.assessment.load import Strain
+    from flows.assessment.weld import assess_weld
 
     source, source_weld = lender(farm, turbine, weld)
     store = Store(farm.store).turbine(source.id)
     history = read_history(store, source_weld.id, as_of_us)
     strain = None if history is None else Strain(source, source_weld, history, conditions(source.id))
     result = assess_weld(turbine, weld, strain, conditions(turbine.id), as_of_us)
-    warnings = data_warnings(store, source, source_weld.ring_id, as_of_us)
+    of_data = data_alerts(store, source, source_weld.ring_id, as_of_us)
     faults = gauge_faults(store, weld.ring_id, as_of_us) if source is turbine else []
     if source is not turbine:
-        own = file_warnings(Store(farm.store).turbine(turbine.id), turbine)
-        warnings = own + [f"turbine {source.id}: {warning}" for warning in warnings]
-    summary = replace(result.summary, warnings=list(dict.fromkeys(result.summary.warnings + warnings)))
+        own = file_alerts(Store(farm.store).turbine(turbine.id), turbine)
+        of_data = own + [replace(alert, text=f"turbine {source.id}: {alert.text}") for alert in of_data]
+    alerts = [replace(alert, weld=weld.id) for alert in result.summary.alerts] + of_data
+    summary = replace(result.summary, alerts=[replace(alert, turbine=turbine.id) for alert in dict.fromkeys(alerts)])
     return WeldAssessment(summary, replace(result.detail, faults=faults))
 
 

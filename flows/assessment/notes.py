@@ -1,7 +1,10 @@
 """The words beside a weld's numbers: what was assumed, and what to beware of."""
 
+import numpy as np
+
 from connectors.settings.farm import Turbine
 from connectors.settings.welds import Weld
+from pipeline.alerts import Alert
 from pipeline.fatigue.history import WeldHistory
 from pipeline.fracture.failure import CRITERIA
 from pipeline.fracture.model import CrackModel
@@ -25,44 +28,79 @@ def extrapolation(turbine: Turbine, weld: Weld) -> str | None:
 
 def weld_cautions(
     turbine: Turbine, weld: Weld, history: WeldHistory, life: WholeLife, uncertainty: Uncertainty, ahead: Prognosis
-) -> list[str]:
+) -> list[Alert]:
     cautions = []
     if (ahead.cumulative_pf or 0) > 0.5:
         cautions.append(
-            "by its S-N curve the weld has probably failed already; check the unit, the section and the SCF"
+            Alert(
+                "probably_failed",
+                "by its S-N curve the weld has probably failed already; check the unit, the section and the SCF",
+            )
         )
+    cautions += _design_check(turbine, weld, life)
     cautions += data_cautions(life, turbine.wind.build(), uncertainty.short_data_median)
     found = [done for done in weld.inspections if done.outcome and to_us(done.date) <= life.as_of_us]
     last = max(found, key=lambda inspection: inspection.date, default=None)
     if last and not (last.repair or last.depth_mm or last.length_mm):
         cautions.append(
-            f"the crack found on {last.date:%Y-%m-%d} has no size, so only the headline life takes it in; "
-            "add its depth_mm"
+            Alert(
+                "inspection_model",
+                f"the crack found on {last.date:%Y-%m-%d} has no size, so only the headline life takes it in; "
+                "add its depth_mm",
+            )
         )
     if source := extrapolation(turbine, weld):
-        cautions.append(f"extrapolated {source}, with an added uncertainty")
+        cautions.append(Alert("extrapolated", f"extrapolated {source}, with an added uncertainty"))
     if not life.bins.by_wind and (turbine.scada or turbine.like):
         cautions.append(
-            "too little of the strain has a wind speed beside it, so all conditions share one bin; "
-            "check that the SCADA covers the same time"
+            Alert(
+                "no_scada",
+                "too little of the strain has a wind speed beside it, so all conditions share one bin; "
+                "check that the SCADA covers the same time",
+            )
         )
     if turbine.like:
         if turbine.scada is None and life.bins.by_wind:
-            cautions.append(f"the turbine has no SCADA of its own, so it is given the wind of turbine {turbine.like}")
+            cautions.append(
+                Alert(
+                    "no_scada",
+                    f"the turbine has no SCADA of its own, so it is given the wind of turbine {turbine.like}",
+                )
+            )
         return cautions
     if life.edges_us[0] < to_us(turbine.commissioned) - DAY_US:
         cautions.append(
-            f"the strain begins on {iso(life.edges_us[0])[:10]}, before commissioning, so the life is counted from "
-            "then; check `commissioned`"
+            Alert(
+                "commissioning_date",
+                f"the strain begins on {iso(life.edges_us[0])[:10]}, before commissioning, so the life is counted from "
+                "then; check `commissioned`",
+            )
         )
     if failure := int(history.by_angle["crack_failure"].max()):
-        cautions.append(f"the tracked crack has failed under the measured stress ({CRITERIA[failure]})")
+        cautions.append(
+            Alert("crack_failed", f"the tracked crack has failed under the measured stress ({CRITERIA[failure]})")
+        )
     if history.level_shifts:
         cautions.append(
-            "jumps in level between records, as from a re-zeroed or lost gauge, were not counted as cycles: "
-            f"{history.level_shifts}"
+            Alert(
+                "gauge_step",
+                "jumps in level between records, as from a re-zeroed or lost gauge, were not counted as cycles: "
+                f"{history.level_shifts}",
+            )
         )
     return cautions + gap_cautions(life)
+
+
+def _design_check(turbine: Turbine, weld: Weld, life: WholeLife) -> list[Alert]:
+    factored = weld.dff * life.miner
+    if (at_end := np.interp(turbine.design_life_years, life.years, factored)) < 1:
+        return []
+    text = (
+        f"Miner's sum times the design fatigue factor of {weld.dff:g} reaches 1 after "
+        f"{np.interp(1, factored, life.years):.1f} of the {turbine.design_life_years:g} years of the design life, and "
+        f"{at_end:.2f} at its end. The weld fails the design's own check: plan inspections, or review the SCF and dff"
+    )
+    return [Alert("design_check", text)]
 
 
 def weld_facts(turbine: Turbine, weld: Weld, life: WholeLife) -> dict[str, str]:

@@ -17,7 +17,7 @@ from connectors.dashboard.views import WeldView, weld_view
 from connectors.release import version
 from connectors.settings.farm import Farm
 from connectors.store.assessments import LifeHistory, read_assessment, read_life_history
-from flows.assessment.status import farm_status
+from flows.assessment.status import Status, read_status
 from pipeline.reliability.assessment import Summary, WeldAssessment
 
 logger = logging.getLogger(__name__)
@@ -35,25 +35,25 @@ def publish(farm: Farm) -> Path:
     # The store is read under the lock, so that the last of two publishers writes the newest results.
     with writing(farm.dashboard) as folder:
         folder.update("assets", design, pages.asset_files)
-        status = farm_status(farm)
+        status = read_status(farm)
         for turbine_id, welds in _turbines(farm, status):
             folder.update(f"turbine {turbine_id}", _stamp(design, site, welds), pages.turbine_files, site, welds)
             standings += [weld.standing for weld in welds]
-        whole = (site, standings, places, status["warnings"])
+        whole = (site, standings, places, status.farm_alerts)
         folder.update("farm", _stamp(design, *whole), pages.farm_files, *whole)
     return farm.dashboard / INDEX
 
 
 def farm_table(farm: Farm) -> list[dict[str, Any]]:
     """The farm page's table, the most urgent weld first, rounded for reading."""
-    standings = [weld.standing for _, welds in _turbines(farm, farm_status(farm)) for weld in welds]
+    standings = [weld.standing for _, welds in _turbines(farm, read_status(farm)) for weld in welds]
     return [artifact_row(standing) for standing in ranked(standings)]
 
 
-def _turbines(farm: Farm, status: dict[str, Any]) -> Iterator[tuple[str, list[WeldView]]]:
+def _turbines(farm: Farm, status: Status) -> Iterator[tuple[str, list[WeldView]]]:
     """One turbine at a time, so that a large farm's plots are never in memory together."""
-    # The status adds the warnings that no stored assessment can hold: stale data, changed settings.
-    warnings = {(entry["turbine"], entry["weld"]): entry["warnings"] for entry in status["welds"]}
+    # The status adds the alerts that no stored assessment can hold: stale data, changed settings.
+    alerts = {(weld.summary.turbine, weld.summary.weld): weld.summary.alerts for weld in status.welds}
     for turbine in farm.turbines:
         assessment = read_assessment(farm.store, turbine.id)
         results = {each.summary.weld: each for each in assessment.welds} if assessment else {}
@@ -61,7 +61,7 @@ def _turbines(farm: Farm, status: dict[str, Any]) -> Iterator[tuple[str, list[We
         views = []
         for weld in turbine.welds:
             result = results.get(weld.id) or WeldAssessment(Summary(turbine.id, weld.id))
-            summary = replace(result.summary, warnings=warnings.get((turbine.id, weld.id), result.summary.warnings))
+            summary = replace(result.summary, alerts=alerts[turbine.id, weld.id])
             history, standing, made_by = histories.get(weld.id), Standing(summary, None), None
             if assessment and weld.id in results:
                 earlier = (history.as_of_us, history.life_years) if history else ([], [])

@@ -1,22 +1,59 @@
-"""The latest results of a farm, read from the store. Nothing here may import numba, scipy, pandas or Prefect."""
+"""A farm's latest results and open alerts, from the store. Nothing here may import numba, scipy, pandas or Prefect."""
 
 import time
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from connectors.release import version
 from connectors.settings.audit import settings_changed
 from connectors.settings.farm import Farm, Turbine
-from connectors.store.assessments import read_summaries
+from connectors.store.assessments import StoredSummary, read_summaries
 from connectors.store.store import Store
+from flows.assessment.calendar_alarms import life_from_today, silent_files, silent_streams, weld_alarms
+from pipeline.alerts import Alert, by_urgency
 from pipeline.errors import InputError
 from pipeline.reliability.assessment import Summary
-from pipeline.reliability.phrases import duration
-from pipeline.units import DAY_US, SECOND_US, YEAR_US, iso
+from pipeline.units import DAY_US, iso
 
 NOT_ASSESSED = "not assessed yet: run `beachmark replay`"
 SETTINGS_CHANGED = "the settings have changed since this assessment: run `beachmark replay`"
 LIVE_LEAD_US = DAY_US * 11 // 10  # live data is always ahead of the daily assessment
+
+
+@dataclass(frozen=True)
+class WeldStatus:
+    summary: Summary  # with every alert that is open on the weld or its turbine
+    warnings: list[str]  # the sentences of those that bear on its numbers
+    life_from_today_years: float | None
+
+
+@dataclass(frozen=True)
+class Status:
+    farm: str
+    as_of_us: int | None
+    welds: list[WeldStatus]
+    turbines: list[dict[str, Any]]
+    farm_alerts: list[Alert]  # those that concern no turbine of the farm
+
+    @property
+    def alerts(self) -> list[Alert]:
+        """Every open alert once, the most urgent first."""
+        return by_urgency([*self.farm_alerts, *(alert for weld in self.welds for alert in weld.summary.alerts)])
+
+    def to_json(self) -> dict[str, Any]:
+        welds = [
+            weld.summary.to_json() | {"warnings": weld.warnings, "life_from_today_years": weld.life_from_today_years}
+            for weld in self.welds
+        ]
+        return {
+            "alerts": list(map(asdict, self.alerts)),
+            "as_of": _iso(self.as_of_us),
+            "welds": welds,
+            "farm": self.farm,
+            "turbines": self.turbines,
+            "warnings": [alert.text for alert in self.farm_alerts],
+        }
 
 
 def newest_data(ends_us: dict[str, int]) -> int | None:
@@ -24,19 +61,24 @@ def newest_data(ends_us: dict[str, int]) -> int | None:
     return max((ends_us[kind] for kind in ("strain", "scada") if kind in ends_us), default=None)
 
 
-def data_ends(store: Store, turbine: Turbine) -> tuple[dict[str, int], list[str]]:
-    """Where each kind of data ends; or a warning, since one turbine's damaged state must not hide the others."""
+def data_ends(store: Store, turbine: Turbine) -> tuple[dict[str, int], list[Alert]]:
+    """Where each kind of data ends; or an alarm, since one turbine's damaged state must not hide the others."""
     try:
         return store.turbine(turbine.id).state().ends_us, []
     except InputError as fault:
-        return {}, [f"these results are no longer updated: {fault}".replace(str(store.root), "store")]
+        text = f"these results are no longer updated: {fault}".replace(str(store.root), "store")
+        return {}, [Alert("store_damaged", text)]
 
 
 def farm_status(farm: Farm, now_us: int | None = None) -> dict[str, Any]:
-    """What `status --json` prints. `now_us` is for judging whether a live farm's data is stale."""
+    """What `status --json` prints."""
+    return read_status(farm, now_us).to_json()
+
+
+def read_status(farm: Farm, now_us: int | None = None) -> Status:
+    """The latest results, with the alerts that are open at `now_us`, which is the present by default."""
     now_us = time.time_ns() // 1000 if now_us is None else now_us
     store, letters = Store(farm.store), _dead_letters(farm)
-    not_assessed = NOT_ASSESSED if farm.kafka is None else f"{NOT_ASSESSED}, or let `beachmark stream` run"
     summaries = [read_summaries(farm.store, turbine.id) for turbine in farm.turbines]
     states = [data_ends(store, turbine) for turbine in farm.turbines]
     dates = [next((entry.as_of_us for entry in stored.values()), None) for stored in summaries]
@@ -45,65 +87,89 @@ def farm_status(farm: Farm, now_us: int | None = None) -> dict[str, Any]:
     welds, turbines = [], []
     for turbine, stored, (ends_us, damaged), as_of_us in zip(farm.turbines, summaries, states, dates, strict=True):
         behind = _left_behind(as_of_us, farm_date_us, end_us, slack_us)
-        warnings = damaged or behind + _stale(farm, turbine, ends_us, now_us)
-        warnings += [letters.pop(turbine.id)] if turbine.id in letters else []
-        for weld in turbine.welds:
-            entry = stored.get(weld.id)
-            summary = entry.summary if entry else asdict(Summary(turbine.id, weld.id, warnings=[not_assessed]))
-            changed = entry is not None and settings_changed(entry.settings, farm, turbine, weld)
-            welds.append({**summary, "warnings": [SETTINGS_CHANGED] * changed + warnings + summary["warnings"]})
+        doubts = damaged or behind + silent_streams(farm, turbine, ends_us, now_us)
+        doubts += [letters.pop(turbine.id)] if turbine.id in letters else []
+        by_today = silent_files(farm, turbine, ends_us, now_us) + _earlier_version(stored.values())
+        welds += _welds(farm, turbine, stored, doubts, by_today, now_us)
         times = {"as_of": as_of_us, "newest_data": newest_data(ends_us), "newest_strain": ends_us.get("strain")}
         turbines.append({"turbine": turbine.id, **{name: _iso(time_us) for name, time_us in times.items()}})
-    warnings = _other_date(farm_date_us, end_us, slack_us) + list(letters.values())
-    return {"as_of": _iso(farm_date_us), "welds": welds, "farm": farm.name, "turbines": turbines, "warnings": warnings}
+    own = [*_other_date(farm_date_us, end_us, slack_us), *letters.values()]
+    return Status(farm.name, farm_date_us, welds, turbines, [farm.alerts.with_muting(alert, now_us) for alert in own])
 
 
-def short_lives(status: dict[str, Any], years: float) -> list[str]:
-    """A line for each weld whose headline life is below `years`, or not known: an alarm must not pass over those."""
-    lives = {
-        f"{weld['turbine']} {weld['weld']}": weld["remaining_life_years"]["reliability"] for weld in status["welds"]
-    }
+def short_lives(status: Status, years: float) -> list[str]:
+    """A line for each weld whose life from today is below `years`, or not known: an alarm must not pass over those."""
+    lives = {f"{weld.summary.turbine} {weld.summary.weld}": weld.life_from_today_years for weld in status.welds}
     return [
-        f"{name}: the remaining life is " + ("not known" if life is None else f"{life:.1f} years, below {years:g}")
+        f"{name}: the remaining life is "
+        + ("not known" if life is None else f"{life:.1f} years from today, below {years:g}")
         for name, life in lives.items()
         if life is None or life < years
     ]
 
 
-def _stale(farm: Farm, turbine: Turbine, ends_us: dict[str, int], now_us: int) -> list[str]:
-    if farm.kafka is None:
-        return []
-    limit_us = farm.kafka.stale_after_minutes * 60 * SECOND_US
-    silent = ["stale data: no strain has come yet; check the gateway and `beachmark stream`"]
-    return silent * (turbine.strain is not None and "strain" not in ends_us) + [
-        f"stale data: the newest {name} ended at {iso(ends_us[kind])}, "
-        f"{duration((now_us - ends_us[kind]) / YEAR_US)} ago; check the gateway and `beachmark stream`"
-        for kind, name in (("strain", "strain"), ("scada", "SCADA"))
-        if kind in turbine.sources and kind in ends_us and now_us - ends_us[kind] > limit_us
+def _welds(
+    farm: Farm,
+    turbine: Turbine,
+    stored: dict[str, StoredSummary],
+    doubts: list[Alert],
+    by_today: list[Alert],
+    now_us: int,
+) -> list[WeldStatus]:
+    """The turbine's welds, each with its own alerts and the turbine's.
+
+    Alerts `by_today` say nothing against the stored numbers, so they stay out of the sentences beside those.
+    """
+    not_assessed = NOT_ASSESSED if farm.kafka is None else f"{NOT_ASSESSED}, or let `beachmark stream` run"
+    welds = []
+    for weld in turbine.welds:
+        if entry := stored.get(weld.id):
+            summary, as_of_us = entry.summary, entry.as_of_us
+        else:
+            summary = Summary(turbine.id, weld.id, alerts=[Alert("no_result", not_assessed, weld=weld.id)])
+            as_of_us = None
+        changed = entry is not None and settings_changed(entry.settings, farm, turbine, weld)
+        on_numbers = [Alert("not_current", SETTINGS_CHANGED, weld=weld.id)] * changed + doubts + summary.alerts
+        alarms = [replace(alarm, weld=weld.id) for alarm in weld_alarms(farm, summary, as_of_us, now_us)]
+        placed = (replace(alert, turbine=turbine.id) for alert in on_numbers + alarms + by_today)
+        alerts = by_urgency(farm.alerts.with_muting(alert, now_us) for alert in placed)
+        life = life_from_today(summary, as_of_us, now_us)
+        welds.append(WeldStatus(replace(summary, alerts=alerts), [alert.text for alert in on_numbers], life))
+    return welds
+
+
+def _earlier_version(stored: Iterable[StoredSummary]) -> list[Alert]:
+    """Another version's lives may be too long: a later one corrects what is wrong in them."""
+    return [
+        Alert("not_current", f"these results are of Beachmark {other}, and may change: run `beachmark replay`")
+        for other in sorted({entry.version for entry in stored} - {version()})
     ]
 
 
-def _left_behind(as_of_us: int | None, farm_date_us: int | None, end_us: int | None, slack_us: int) -> list[str]:
+def _left_behind(as_of_us: int | None, farm_date_us: int | None, end_us: int | None, slack_us: int) -> list[Alert]:
     """Of a turbine that the last assessment passed over. An inspection may date another beyond the data's end."""
     if as_of_us is None or farm_date_us is None or end_us is None or as_of_us >= min(farm_date_us, end_us) - slack_us:
         return []
-    return [f"these results are of {iso(as_of_us)}, older than the farm's: run `beachmark assess`"]
+    text = f"these results are of {iso(as_of_us)}, older than the farm's: run `beachmark assess`"
+    return [Alert("not_current", text, since=iso(as_of_us))]
 
 
-def _other_date(as_of_us: int | None, end_us: int | None, slack_us: int) -> list[str]:
+def _other_date(as_of_us: int | None, end_us: int | None, slack_us: int) -> list[Alert]:
     if as_of_us is None or end_us is None or 0 <= end_us - as_of_us <= slack_us:
         return []
     if as_of_us < end_us:
-        return [f"the data runs on to {iso(end_us)}, after this assessment; `beachmark assess` takes it in"]
-    return [f"the data ends at {iso(end_us)}; the time from then to the assessment's date is estimated"]
+        text = f"the data runs on to {iso(end_us)}, after this assessment; `beachmark assess` takes it in"
+        return [Alert("not_current", text, since=iso(as_of_us))]
+    text = f"the data ends at {iso(end_us)}; the time from then to the assessment's date is estimated"
+    return [Alert("assessment_date", text, since=iso(end_us))]
 
 
-def _dead_letters(farm: Farm) -> dict[str, str]:
+def _dead_letters(farm: Farm) -> dict[str, Alert]:
     if not (farm.store / "dead_letters").exists():
         return {}
     from connectors.store.dead_letters import dead_letter_warnings
 
-    return dead_letter_warnings(farm.store)
+    return {turbine: Alert("messages_unused", text) for turbine, text in dead_letter_warnings(farm.store).items()}
 
 
 def latest(times_us: Iterable[int | None]) -> int | None:

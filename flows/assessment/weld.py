@@ -1,7 +1,6 @@
 """One weld's assessment, from its settings and its measured history. Nothing here reads or writes the store."""
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import ndtri
@@ -9,36 +8,26 @@ from scipy.special import ndtri
 from connectors.settings.farm import Turbine
 from connectors.settings.welds import Weld
 from flows.assessment.inspections import weld_outlook
+from flows.assessment.load import Strain, weld_life, weld_uncertainty
 from flows.assessment.notes import assumptions, extrapolation, weld_cautions, weld_facts
+from pipeline.alerts import Alert
 from pipeline.fatigue.history import WeldHistory
 from pipeline.fatigue.periods import Periods
 from pipeline.reliability import assessment as results
 from pipeline.reliability import detail
 from pipeline.reliability.assessment import Detail, ProbabilityCurve, Summary, WeldAssessment
-from pipeline.reliability.bins import Resistance, fit_bins
 from pipeline.reliability.cautions import crack_cautions, form_cautions, unmeasured_share
 from pipeline.reliability.inspection.outlook import Outlook
-from pipeline.reliability.monitoring import Prognosis, miner_life, prognosis, remaining_years, with_data_length
+from pipeline.reliability.monitoring import Prognosis, miner_life, prognosis, remaining_years
 from pipeline.reliability.probability import LABELS, damage_band
 from pipeline.reliability.sequence_lives import KnownCrack, grow_cracks, isodamage
 from pipeline.reliability.spectra import life_spectra
 from pipeline.reliability.uncertainty import Uncertainty
-from pipeline.reliability.whole_life import WholeLife, whole_life
+from pipeline.reliability.whole_life import WholeLife
 from pipeline.signals.conditions import Conditions
-from pipeline.spans import FOREVER
 from pipeline.units import RECORD_US, YEAR_US, floor, iso, to_datetime, to_us
 
 _INSPECTION_STATUS: dict[str, results.Status] = {"poor-sample": "poor_sample", "contradictory": "contradictory"}
-
-
-@dataclass(frozen=True)
-class Strain:
-    """The measured history that a weld is assessed from: its own, or that of the turbine which it is like."""
-
-    turbine: Turbine
-    weld: Weld
-    history: WeldHistory
-    conditions: Conditions
 
 
 def assess_weld(
@@ -57,29 +46,11 @@ def assess_weld(
     if turbine.like and as_of_us <= floor(to_us(turbine.commissioned), RECORD_US):
         return _refused(summary, "no_data", f"the turbine is not commissioned until after {iso(as_of_us)}")
     summary = _with_strain(summary, strain.history, as_of_us, own=turbine.like is None)
-    life = weld_life(turbine, weld, strain, conditions, as_of_us)
+    events_us = [crack.time_us for crack in _known_cracks(weld, as_of_us)]
+    life = weld_life(turbine, weld, strain, conditions, as_of_us, events_us)
     if strain.history.miner > 0 and life.estimated_damage[-1] > 0:
         return _forecast(summary, turbine, weld, strain, life)
     return _undamaged(summary, turbine, weld, strain.history, life)
-
-
-def weld_life(turbine: Turbine, weld: Weld, strain: Strain, conditions: Conditions, as_of_us: int) -> WholeLife:
-    """The weld's damage from commissioning on: measured, filled and forecast."""
-    bins = fit_bins(strain.history, strain.conditions, _resistance(strain.weld), weld.reliability.bins.build())
-    records = None if turbine.like else strain.history.records
-    start_us = floor(to_us(turbine.commissioned), RECORD_US)
-    if records is not None:
-        start_us = min(start_us, int(records.start_us[0]))
-    elif not np.isfinite(conditions.wind_speed_m_s[conditions.start_us < as_of_us]).any():
-        conditions = strain.conditions
-    events_us = [crack.time_us for crack in _known_cracks(weld, as_of_us)]
-    return whole_life(bins, records, conditions, _resistance(weld), turbine.wind.build(), start_us, as_of_us, events_us)
-
-
-def weld_uncertainty(turbine: Turbine, weld: Weld, life: WholeLife) -> Uncertainty:
-    settings = weld.reliability
-    added = math.hypot(settings.like_cov * bool(turbine.like), settings.moment_factor_cov * (weld.moment_factor != 1))
-    return with_data_length(replace(settings.build(), extrapolation_cov=added), life)
 
 
 def _forecast(summary: Summary, turbine: Turbine, weld: Weld, strain: Strain, life: WholeLife) -> WeldAssessment:
@@ -108,12 +79,12 @@ def _forecast(summary: Summary, turbine: Turbine, weld: Weld, strain: Strain, li
         remaining_life_years=lives,
         next_inspection=None if outlook.next_inspection_year is None else _date(life, outlook.next_inspection_year),
         inspection_plan=[_date(life, year) for year in outlook.planned_years],
-        warnings=[
+        alerts=[
             *weld_cautions(turbine, weld, history, life, uncertainty, ahead),
             *form_cautions(ahead.remaining_years is not None, ahead.check),
-            *cracks.plain.notes,
+            *(Alert("crack_model", note) for note in cracks.plain.notes),
             *crack_cautions(life, cracks.plain),
-            *outlook.warnings,
+            *(Alert("inspection_model", text) for text in outlook.warnings),
         ],
     )
     shown = detail.shown_edges(life, turbine.design_life_years, max(lives.reliability or 0, lives.miner or 0))
@@ -143,14 +114,6 @@ def _forecast(summary: Summary, turbine: Turbine, weld: Weld, strain: Strain, li
     )
 
 
-def _resistance(weld: Weld) -> Resistance:
-    if weld.corrosion is None:
-        curve = weld.curve_at(0)
-        return Resistance((curve,), (weld.sn_factor(curve),))
-    curves = weld.curve_at(-FOREVER), weld.curve_at(FOREVER)
-    return Resistance(curves, tuple(map(weld.sn_factor, curves)), to_us(weld.corrosion.start.date()))
-
-
 def _known_cracks(weld: Weld, as_of_us: int) -> list[KnownCrack]:
     """The repairs and the sized cracks so far."""
     return [
@@ -161,7 +124,8 @@ def _known_cracks(weld: Weld, as_of_us: int) -> list[KnownCrack]:
 
 
 def _refused(summary: Summary, status: results.Status, reason: str) -> WeldAssessment:
-    return WeldAssessment(replace(summary, reliability=replace(summary.reliability, status=status), warnings=[reason]))
+    reliability = replace(summary.reliability, status=status)
+    return WeldAssessment(replace(summary, reliability=reliability, alerts=[Alert("no_result", reason)]))
 
 
 def _undamaged(summary: Summary, turbine: Turbine, weld: Weld, history: WeldHistory, life: WholeLife) -> WeldAssessment:

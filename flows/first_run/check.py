@@ -18,7 +18,7 @@ from connectors.settings.model import suggestion
 from connectors.settings.rings import DirectSpot, RingSettings
 from connectors.store.names import safe_name
 from pipeline.errors import InputError
-from pipeline.signals.health import ring_warnings
+from pipeline.signals.health import ring_alerts
 from pipeline.signals.record import cleaned_gauges, resolve_record
 from pipeline.signals.samples import Samples, merge
 from pipeline.units import RECORD_US, SECOND_US, iso
@@ -125,11 +125,9 @@ def _first_record(turbine: Turbine, spot: RingSettings | DirectSpot, strain: Sam
     seconds = (record.time_us - start_us) / SECOND_US
     plot_record(path, title, seconds, ring.gauges, ring.unit, record.values, cleaned_gauges(record, ring))
     summary = {name: np.array([value]) for name, value in resolved.summary.items()}
-    warnings = ring_warnings(
-        np.array([start_us]), np.array([resolved.coverage]), [" ".join(resolved.flags)], summary, ring
-    )
+    alerts = ring_alerts(np.array([start_us]), np.array([resolved.coverage]), [" ".join(resolved.flags)], summary, ring)
     return [
         *record_lines(start_us, resolved, isinstance(spot, DirectSpot)),
-        *(entry("warning", warning) for warning in warnings),
+        *(entry("warning", alert.text) for alert in alerts),
         entry("plot", str(path)),
     ]

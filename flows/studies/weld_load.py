@@ -10,7 +10,7 @@ from connectors.settings.model import suggestion
 from connectors.settings.studies.loads import Load
 from connectors.settings.welds import Weld
 from connectors.store.history import read_history
-from connectors.store.quality import data_warnings
+from connectors.store.quality import data_alerts
 from connectors.store.store import Store
 from flows.studies.loads import StudyLoad
 from pipeline.errors import InputError
@@ -39,7 +39,7 @@ def read_weld_load(load: Load, path: Path) -> StudyLoad:
             f"Run `beachmark replay {farm.path}` first."
         )
     days, factor = measured_days(history), weld.stress_factor * load.scale
-    warnings = data_warnings(store, turbine, weld.ring_id)
+    warnings = [alert.text for alert in data_alerts(store, turbine, weld.ring_id)]
     if days < _ENOUGH_DAYS:
         warnings.append(
             f"The load rests on {number(days, 3)} days of strain, taken as they were measured: "

@@ -1,11 +1,13 @@
 """What an assessment says of a weld: plain numbers and short lists, which go to JSON as they are.
 
-None is "not known"; the status or a warning says why. `years` count from commissioning. Damage is Miner's sum at the
+None is "not known"; the status or an alert says why. `years` count from commissioning. Damage is Miner's sum at the
 hot spot, without the design fatigue factor.
 """
 
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
+
+from pipeline.alerts import Alert
 
 LIFE_CAP_YEARS = 100.0
 
@@ -69,7 +71,7 @@ class Summary:
     reliability: Reliability = Reliability()
     remaining_life_years: Lives = Lives()
     next_inspection: str | None = None
-    warnings: list[str] = field(default_factory=list)
+    alerts: list[Alert] = field(default_factory=list)
     inspection_plan: list[str] = field(default_factory=list)
     damage_band: tuple[float, float] | None = None  # holds `damage.total` with a probability of 90 %
     age_years: float | None = None
@@ -80,6 +82,14 @@ class Summary:
     slow_cycle_share: float | None = None  # of the measured damage
     unmeasured_climate_share: float | None = None  # the share of an average year in bins that were never measured
     extrapolated: str | None = None  # from what, for a weld without gauges of its own
+
+    @property
+    def warnings(self) -> list[str]:
+        """The alerts' sentences."""
+        return [alert.text for alert in self.alerts]
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self) | {"warnings": self.warnings}
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,10 @@
-"""The warnings that stand beside an assessment's numbers."""
+"""The alerts that stand beside an assessment's numbers."""
 
 import math
 
 import numpy as np
 
+from pipeline.alerts import Alert
 from pipeline.reliability.assessment import SamplingCheck
 from pipeline.reliability.cells import ANY_STATE, PARKED, centres
 from pipeline.reliability.climate import DesignClimate
@@ -33,78 +34,110 @@ def unmeasured_share(life: WholeLife) -> float:
     return climate_share(life, "unmeasured")[0] if life.bins.by_wind else life.bins.unseen_seasons
 
 
-def data_cautions(life: WholeLife, design: DesignClimate, margin: float) -> list[str]:
+def data_cautions(life: WholeLife, design: DesignClimate, margin: float) -> list[Alert]:
     """`margin` is the limit state's factor on the estimated stress."""
     return _length(life) + (_bins(life) + _climate(life, design) if life.bins.by_wind else _seasons(life, margin))
 
 
-def form_cautions(converged: bool, check: SamplingCheck | None) -> list[str]:
+def form_cautions(converged: bool, check: SamplingCheck | None) -> list[Alert]:
     if not converged:
-        return ["FORM did not converge, so the probabilities and the life that depend on it are not given"]
+        return [
+            Alert(
+                "no_result", "FORM did not converge, so the probabilities and the life that depend on it are not given"
+            )
+        ]
     if check and abs(math.log(check.sampled_pf / max(check.form_pf, 1e-300))) > math.log(2) + 2 * check.sampled_cov:
         return [
-            f"FORM is inexact here: it gives a cumulative probability of {check.form_pf:.1e} at {check.years:.0f} "
-            f"years, and importance sampling {check.sampled_pf:.1e}"
+            Alert(
+                "inexact_probability",
+                f"FORM is inexact here: it gives a cumulative probability of {check.form_pf:.1e} at {check.years:.0f} "
+                f"years, and importance sampling {check.sampled_pf:.1e}",
+            )
         ]
     return []
 
 
-def crack_cautions(life: WholeLife, crack: CrackPath) -> list[str]:
+def crack_cautions(life: WholeLife, crack: CrackPath) -> list[Alert]:
     """The default crack suits a butt weld of class D, and knows nothing of the weld's own S-N class."""
     span = [crack.start_years, life.years[-1] if crack.failure_years is None else crack.failure_years]
     first, last = np.interp(span, life.years, life.miner)
     if last - first <= _OUTLASTED_MINER:
         return []
     return [
-        f"the crack outlasts a Miner's sum of {_OUTLASTED_MINER:g}, so its life may be far too long; check "
-        "that its geometry, depth_mm and threshold suit this detail, as they do not follow the S-N class"
+        Alert(
+            "crack_model",
+            f"the crack outlasts a Miner's sum of {_OUTLASTED_MINER:g}, so its life may be far too long; check "
+            "that its geometry, depth_mm and threshold suit this detail, as they do not follow the S-N class",
+        )
     ]
 
 
-def _length(life: WholeLife) -> list[str]:
+def _length(life: WholeLife) -> list[Alert]:
     bins, counted = life.bins, duration(life.bins.years)
     if bins.years * YEAR_DAYS < _FORECAST_DAYS - 2:
         return [
-            f"the data is too short: {counted} of strain cannot carry a forecast. The lives and probabilities are "
-            "rough until a year has been measured"
+            Alert(
+                "short_data",
+                f"the data is too short: {counted} of strain cannot carry a forecast. The lives and probabilities are "
+                "rough until a year has been measured",
+            )
         ]
     if bins.unseen_seasons > _FEW_SEASONS:
         return [
-            f"short data: {counted} of strain leave {percent(bins.unseen_seasons)} of the seasons unmeasured, "
-            "so the statistical uncertainty is raised"
+            Alert(
+                "short_data",
+                f"short data: {counted} of strain leave {percent(bins.unseen_seasons)} of the seasons unmeasured, "
+                "so the statistical uncertainty is raised",
+            )
         ]
     if bins.years < _FULL_YEAR:
-        return [f"short data: {counted} of strain are less than a year, so the statistical uncertainty is raised"]
+        return [
+            Alert(
+                "short_data",
+                f"short data: {counted} of strain are less than a year, so the statistical uncertainty is raised",
+            )
+        ]
     return []
 
 
-def _seasons(life: WholeLife, margin: float) -> list[str]:
+def _seasons(life: WholeLife, margin: float) -> list[Alert]:
     if life.bins.unseen_seasons <= _FEW_SEASONS:
         return []
     allowed = f"; only the failure probability and the headline life allow {percent(margin - 1)} more stress"
     return [
-        "without a wind speed beside the strain, the unmeasured seasons are filled at the measured mean rate, which "
-        "is too low if the season was calm" + allowed * (margin > 1)
+        Alert(
+            "no_scada",
+            "without a wind speed beside the strain, the unmeasured seasons are filled at the measured mean rate, "
+            "which is too low if the season was calm" + allowed * (margin > 1),
+        )
     ]
 
 
-def _bins(life: WholeLife) -> list[str]:
+def _bins(life: WholeLife) -> list[Alert]:
     cautions = []
     time, damage = climate_share(life, "unmeasured")
     if time > 0.01 or damage > 0.05:
         cautions.append(
-            f"{percent(time)} of the climate was never measured{_unmeasured_winds(life)}. Those empty bins are filled "
-            f"on the safe side, and give {percent(damage)} of the forecast damage"
+            Alert(
+                "unmeasured_climate",
+                f"{percent(time)} of the climate was never measured{_unmeasured_winds(life)}. Those empty bins are "
+                f"filled on the safe side, and give {percent(damage)} of the forecast damage",
+            )
         )
     _, damage = climate_share(life, "thin")
     if damage > 0.1:
-        cautions.append(f"{percent(damage)} of the forecast damage rests on bins with too few records")
+        cautions.append(
+            Alert("unmeasured_climate", f"{percent(damage)} of the forecast damage rests on bins with too few records")
+        )
     speeds = centres(life.bins.grid.from_m_s)
     working = life.cell_shares[0][:, (speeds > 5) & (speeds < 20)]
     if working[PARKED].sum() > 0.25 * working.sum():
         cautions.append(
-            f"the SCADA shows the turbine parked for {percent(working[PARKED].sum() / working.sum())} of the time in "
-            "winds of 5 to 20 m/s, and the forecast assumes that this goes on; check `power`"
+            Alert(
+                "often_parked",
+                f"the SCADA shows the turbine parked for {percent(working[PARKED].sum() / working.sum())} of the time "
+                "in winds of 5 to 20 m/s, and the forecast assumes that this goes on; check `power`",
+            )
         )
     return cautions
 
@@ -117,25 +150,31 @@ def _unmeasured_winds(life: WholeLife) -> str:
     return f" (no strain in wind {' or '.join(ends)} m/s)" if ends else ""
 
 
-def _climate(life: WholeLife, design: DesignClimate) -> list[str]:
+def _climate(life: WholeLife, design: DesignClimate) -> list[Alert]:
     climate = life.climate
     if design.scale_m_s is None:
         if climate.measured_scales:
             return []
         return [
-            "the wind climate is estimated from less than a full year of SCADA; give the design climate as "
-            "`prior` in [turbines.wind]"
+            Alert(
+                "wind_climate",
+                "the wind climate is estimated from less than a full year of SCADA; give the design climate as "
+                "`prior` in [turbines.wind]",
+            )
         ]
     measured = np.mean(climate.measured_scales or design.scale_m_s)
     if abs(measured / design.scale_m_s - 1) > 3 * design.cov:
         return [
-            f"the measured years' Weibull scale of {measured:.1f} m/s is far from the design climate's "
-            f"{design.scale_m_s:.1f} m/s, which still weighs on the forecast; check [turbines.wind]"
+            Alert(
+                "wind_climate",
+                f"the measured years' Weibull scale of {measured:.1f} m/s is far from the design climate's "
+                f"{design.scale_m_s:.1f} m/s, which still weighs on the forecast; check [turbines.wind]",
+            )
         ]
     return []
 
 
-def gap_cautions(life: WholeLife) -> list[str]:
+def gap_cautions(life: WholeLife) -> list[Alert]:
     """Of the time since monitoring began that has no strain."""
     starts = life.edges_us[:-1]
     monitored = (starts >= life.monitored_from_us) & (starts < life.as_of_us)
@@ -146,6 +185,9 @@ def gap_cautions(life: WholeLife) -> list[str]:
         return []
     source = "the SCADA of its time" if unknown < missing / 2 else "the climate"
     return [
-        f"{percent(share)} of the time since monitoring began ({duration(missing)}) has no strain, and is filled "
-        + (f"mostly from {source}" if life.bins.by_wind else "at the measured mean rate")
+        Alert(
+            "strain_gaps",
+            f"{percent(share)} of the time since monitoring began ({duration(missing)}) has no strain, and is filled "
+            + (f"mostly from {source}" if life.bins.by_wind else "at the measured mean rate"),
+        )
     ]

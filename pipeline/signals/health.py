@@ -1,9 +1,11 @@
 """What a ring's stored records say about its sensors, each with the remedy."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from pipeline.alerts import Alert
 from pipeline.arrays import Bools, Floats, Ints
 from pipeline.signals.jumps import spans
 from pipeline.signals.ring import Ring
@@ -18,9 +20,9 @@ AXIAL_SHARE = 0.1  # of the bending's standard deviation; gains 5 % apart give a
 LOST = ("missing", "range", "zeros", "flat", "dropout", "noisy", "drift", "mismatch")
 
 
-def ring_warnings(
+def ring_alerts(
     start_us: Ints, coverage: Floats, flags: Sequence[str], summary: Mapping[str, Floats], ring: Ring
-) -> list[str]:
+) -> list[Alert]:
     """From all of a ring's records in time order, unusable ones too. `flags` has one text for each record."""
     if not len(start_us):
         return []
@@ -28,7 +30,7 @@ def ring_warnings(
     checks = [records.unit, records.gauges, records.steps, records.swings, records.drift]
     checks += [records.deafness, records.the_rest]
     owner = f"weld {ring.id}" if ring.kind == "direct" else f"ring {ring.id}"
-    return [f"{owner}: {warning}" for check in checks for warning in check()]
+    return [replace(alert, text=f"{owner}: {alert.text}") for check in checks for alert in check()]
 
 
 class _Records:
@@ -51,6 +53,9 @@ class _Records:
     def _faulty(self, gauge: int) -> Bools:
         return np.nan_to_num(self.summary["gauges_faulty"]).astype(np.int64) >> gauge & 1 == 1
 
+    def _since(self, where: Bools) -> str:
+        return iso(self.start_us[where][0])
+
     def _when(self, where: Bools) -> str:
         starts = self.start_us[where]
         if len(starts) == 1:
@@ -62,7 +67,7 @@ class _Records:
         days, firsts, counts = np.unique(self.start_us[where] // DAY_US, return_index=True, return_counts=True)
         return days * DAY_US, counts, reduce.reduceat(values[where], firsts) if len(days) else np.zeros(0)
 
-    def unit(self) -> Iterator[str]:
+    def unit(self) -> Iterator[Alert]:
         ring, summary = self.ring, self.summary
         remedy = f'a likely unit error. Check unit = "{ring.unit}"'
         remedy += " and the ring's diameter and wall" if ring.kind == "moments" else ""
@@ -71,13 +76,21 @@ class _Records:
         beyond = self._flagged("range") & ~self.usable & (everywhere | (ring.kind == "moments"))
         if beyond.any():
             yield (
-                f"stresses beyond {ring.limits.max_stress_mpa:g} MPa, which no steel bears, {self._when(beyond)}: "
-                f"{remedy}, or declare the offsets under calibrations. That time was not counted"
+                Alert(
+                    "unit_suspect",
+                    f"stresses beyond {ring.limits.max_stress_mpa:g} MPa, which no steel bears, {self._when(beyond)}: "
+                    f"{remedy}, or declare the offsets under calibrations. That time was not counted",
+                    since=self._since(beyond),
+                )
             )
         elif (high := self.usable & (level + 2 * self.spread > BEYOND_STEEL_MPA)).any():
             yield (
-                f"stresses beyond the yield of tower steel ({BEYOND_STEEL_MPA:g} MPa) {self._when(high)}: "
-                f"{remedy}, or declare the offsets under calibrations"
+                Alert(
+                    "unit_suspect",
+                    f"stresses beyond the yield of tower steel ({BEYOND_STEEL_MPA:g} MPa) {self._when(high)}: "
+                    f"{remedy}, or declare the offsets under calibrations",
+                    since=self._since(high),
+                )
             )
         days, counts, liveliest = self._by_day(self.spread, self.alive, np.maximum)
         still = liveliest < NEAR_NOTHING_MPA
@@ -86,11 +99,15 @@ class _Records:
         still &= (counts >= RECORDS_PER_DAY // 2) | still.all()
         if still.any():
             yield (
-                f"stress is near nothing (it varies by {liveliest[still].max():.1g} MPa at most) on {still.sum()} "
-                f"day(s) from {iso(days[still][0])[:10]}: {remedy}. Damage from that time is too low if so"
+                Alert(
+                    "unit_suspect",
+                    f"stress is near nothing (it varies by {liveliest[still].max():.1g} MPa at most) on {still.sum()} "
+                    f"day(s) from {iso(days[still][0])[:10]}: {remedy}. Damage from that time is too low if so",
+                    since=iso(days[still][0]),
+                )
             )
 
-    def gauges(self) -> Iterator[str]:
+    def gauges(self) -> Iterator[Alert]:
         lost = np.any([self._flagged(word) for word in LOST], axis=0)
         faulty = np.array([self._faulty(gauge) & lost for gauge in range(len(self.ring.gauges))])
         together = faulty.all(axis=0) & (len(faulty) > 1)
@@ -106,7 +123,11 @@ class _Records:
             subject, remedy = "all channels were", "Check the sensor, its cable and the logger"
             if gauge < len(faulty):
                 subject, remedy = f"gauge {self.ring.gauges[gauge]} was", self._doubt(gauge, where) or remedy
-            yield f"{subject} dead or faulty ({reasons}) {self._when(where)}; {outcome}. {remedy}"
+            yield Alert(
+                "gauge_fault",
+                f"{subject} dead or faulty ({reasons}) {self._when(where)}; {outcome}. {remedy}",
+                since=self._since(where),
+            )
 
     def _doubt(self, gauge: int, where: Bools) -> str:
         """What to say if the gauge was left out on the word of one other gauge, which may be the faulty one."""
@@ -124,7 +145,7 @@ class _Records:
                 )
         return ""
 
-    def steps(self) -> Iterator[str]:
+    def steps(self) -> Iterator[Alert]:
         remedy = "If it was zeroed or replaced, declare the date and offset under calibrations"
         later = np.flatnonzero(self.usable)[1:]
         for gauge, name in enumerate(self.ring.gauges):
@@ -133,16 +154,24 @@ class _Records:
             if len(between) and self.ring.kind == "direct":
                 name = " or ".join(self.ring.gauges)
             if where.any():
-                yield f"gauge {name} has an undeclared step {self._when(where)}, which was not counted. {remedy}"
+                yield Alert(
+                    "gauge_step",
+                    f"gauge {name} has an undeclared step {self._when(where)}, which was not counted. {remedy}",
+                    since=self._since(where),
+                )
         where = self._flagged("jump")
         where[later] |= self.borders.lone_jumps() & (self.border_gauges < 0)
         if where.any():
             yield (
-                f"the level jumps {self._when(where)}. No other gauge can tell whether that is a load or a step "
-                "in the sensor, so it was counted. If a sensor was zeroed, declare that under calibrations"
+                Alert(
+                    "gauge_step",
+                    f"the level jumps {self._when(where)}. No other gauge can tell whether that is a load or a step "
+                    "in the sensor, so it was counted. If a sensor was zeroed, declare that under calibrations",
+                    since=self._since(where),
+                )
             )
 
-    def swings(self) -> Iterator[str]:
+    def swings(self) -> Iterator[Alert]:
         if self.ring.kind != "gauges" or not self.ring.axial or not self.usable.any():
             return
         # A step or a change of gauges moves the axial stress too, and has its own warning.
@@ -154,9 +183,13 @@ class _Records:
         swing = highest - self._by_day(axial - reach, self.usable, np.minimum)[2]
         if (large := swing > self.ring.limits.axial_swing_mpa).any():
             yield (
-                f"axial stress swings by up to {swing.max():.0f} MPa on {large.sum()} day(s) from "
-                f"{iso(days[large][0])[:10]}, which is more than a tower's can, and is counted as load. "
-                "Temperature or a gauge's drift is the likely cause: set `temperature`, or axial = false"
+                Alert(
+                    "temperature",
+                    f"axial stress swings by up to {swing.max():.0f} MPa on {large.sum()} day(s) from "
+                    f"{iso(days[large][0])[:10]}, which is more than a tower's can, and is counted as load. "
+                    "Temperature or a gauge's drift is the likely cause: set `temperature`, or axial = false",
+                    since=iso(days[large][0]),
+                )
             )
             return
         own, bending = self.summary[DEVIATIONS[0]], np.hypot(*(self.summary[key] for key in DEVIATIONS[1:]))
@@ -164,22 +197,30 @@ class _Records:
         where = lively & (own > np.maximum(AXIAL_SHARE * bending, self.ring.limits.min_noise_mpa))
         if where.sum() > min(lively.sum() / 2, RECORDS_PER_DAY // 2):
             yield (
-                f"axial stress varies by {np.median(own[where] / bending[where]):.0%} as much as the bending "
-                f"{self._when(where)}, which a tower's does not. A gauge may be noisy, or have a wrong gain, sign, "
-                "angle or clock, and the damage may be too high or too low. Compare the gauges in `beachmark check`"
+                Alert(
+                    "gauge_gain",
+                    f"axial stress varies by {np.median(own[where] / bending[where]):.0%} as much as the bending "
+                    f"{self._when(where)}, which a tower's does not. A gauge may be noisy, or have a wrong gain, sign, "
+                    "angle or clock, and the damage may be too high or too low. "
+                    "Compare the gauges in `beachmark check`",
+                    since=self._since(where),
+                )
             )
 
-    def drift(self) -> Iterator[str]:
+    def drift(self) -> Iterator[Alert]:
         """A drift too slow to show within a record."""
         borders = self.borders
         moves = np.diff(self.summary["mismatch_mpa"][self.usable]) * (borders.judged & (self.border_gauges < 0))
         if len(moves) and (wander := np.ptp(np.cumsum(moves))) > MISMATCH_DRIFT_MPA:
             yield (
-                f"the gauges have drifted apart by {wander:.0f} MPa, so one of them drifts or has a wrong gain or "
-                "angle. Check them, and declare new offsets under calibrations; `beachmark zero` estimates them"
+                Alert(
+                    "gauge_drift",
+                    f"the gauges have drifted apart by {wander:.0f} MPa, so one of them drifts or has a wrong gain or "
+                    "angle. Check them, and declare new offsets under calibrations; `beachmark zero` estimates them",
+                )
             )
 
-    def deafness(self) -> Iterator[str]:
+    def deafness(self) -> Iterator[Alert]:
         """A sensor that has come loose reads only its own noise. With no witness, that may also be a calm."""
         ring, limits = self.ring, self.ring.limits
         if ring.kind == "gauges":
@@ -189,26 +230,48 @@ class _Records:
             less, more = np.sort([self.summary[key] for key in DEVIATIONS[1:]], axis=0)
             still = judged & (less < limits.min_noise_mpa) & (less < more / 10)
             if (where := still & (less < more / 100) | _lasting(still, RECORDS_PER_DAY // 8)).any():
-                yield f"one moment is zero or nearly still {self._when(where)}. If its sensor {outcome}"
+                yield Alert(
+                    "gauge_fault",
+                    f"one moment is zero or nearly still {self._when(where)}. If its sensor {outcome}",
+                    since=self._since(where),
+                )
         # White noise changes from one sample to the next by 1.4 times its standard deviation.
         noise = self.spread / np.linalg.norm(ring.whole.weights)
         white = np.abs(self.summary["change_mpa"] - np.sqrt(2) * noise) < 0.15 * noise
         faint = (noise > NEAR_NOTHING_MPA) & (noise < limits.min_noise_mpa)
         if (where := _lasting(judged & white & faint, RECORDS_PER_DAY // 4)).any():
-            yield f"nothing but noise was measured {self._when(where)}. If the sensor {outcome}"
+            yield Alert(
+                "gauge_fault",
+                f"nothing but noise was measured {self._when(where)}. If the sensor {outcome}",
+                since=self._since(where),
+            )
 
-    def the_rest(self) -> Iterator[str]:
+    def the_rest(self) -> Iterator[Alert]:
         if (where := self._flagged("no_temperature")).any():
-            yield f"no temperature {self._when(where)}, which went uncompensated. Check that the column is in Celsius"
+            yield Alert(
+                "temperature",
+                f"no temperature {self._when(where)}, which went uncompensated. Check that the column is in Celsius",
+                since=self._since(where),
+            )
         if (where := self._flagged("aligned")).any():
             yield (
-                f"a gauge with samples at other times than the rest was interpolated {self._when(where)}. If it has "
-                "fewer than about 20 to a sway, its peaks are cut and the damage is too low. Log all gauges together"
+                Alert(
+                    "slow_sampling",
+                    f"a gauge with samples at other times than the rest was interpolated {self._when(where)}. "
+                    "If it has fewer than about 20 to a sway, its peaks are cut and the damage is too low. "
+                    "Log all gauges together",
+                    since=self._since(where),
+                )
             )
         if (where := self._flagged("pulse")).any():
             yield (
-                f"a brief pulse stands far out of the signal {self._when(where)}. At so low a rate it may be a load "
-                "or a spike, so it was counted. Look at the raw data: if it is a spike, the damage is too high"
+                Alert(
+                    "gauge_fault",
+                    f"a brief pulse stands far out of the signal {self._when(where)}. At so low a rate it may be a "
+                    "load or a spike, so it was counted. Look at the raw data: if it is a spike, the damage is "
+                    "too high",
+                    since=self._since(where),
+                )
             )
 
 

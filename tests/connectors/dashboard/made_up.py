@@ -7,9 +7,11 @@ from datetime import date
 
 import numpy as np
 
+from connectors.release import version
 from connectors.settings.audit import settings_record
 from connectors.settings.farm import load_farm
 from connectors.store.assessments import write_assessment
+from pipeline.alerts import Alert
 from pipeline.fatigue.curves import named_curve
 from pipeline.reliability import assessment as results
 from pipeline.units import DAY_US, YEAR_US, iso, to_us
@@ -40,12 +42,12 @@ def write_farm(folder, turbines, welds=("W1",), name="North Bank", placed=True):
 
 
 def store(farm, turbine_id, welds, as_of_us=AS_OF_US):
-    assessment = results.TurbineAssessment(turbine_id, as_of_us, as_of_us, "0.1.0", list(welds))
+    assessment = results.TurbineAssessment(turbine_id, as_of_us, as_of_us, version(), list(welds))
     turbine = next(each for each in farm.turbines if each.id == turbine_id)
     write_assessment(farm.store, assessment, {each.id: settings_record(farm, turbine, each) for each in turbine.welds})
 
 
-def weld(turbine_id, weld_id="W1", life=30.0, days=60, as_of_us=AS_OF_US, **changes):
+def weld(turbine_id, weld_id="W1", life=30.0, days=60, as_of_us=AS_OF_US, warnings=(), **changes):
     """A whole result with this remaining life and so many days of strain. `changes` go to its summary."""
     age, first_us = (as_of_us - to_us(COMMISSIONED)) / YEAR_US, as_of_us - days * DAY_US
     years = np.unique(np.r_[np.linspace(0, age + 100, 400), age - days / 365.25, age])
@@ -66,6 +68,7 @@ def weld(turbine_id, weld_id="W1", life=30.0, days=60, as_of_us=AS_OF_US, **chan
         crack=results.TrackedCrack(0.1503, 0.2431, 0.1502),
         reliability=results.Reliability(5e-4 * (age / (age + life)) ** 6, 4.22, "ok", target_annual_pf=5e-4),
         remaining_life_years=results.Lives(*(min(life * factor, 100.0) for factor in (2.5, 2, 1.5, 1, 1.6))),
+        alerts=[Alert("gauge_fault", text, turbine=turbine_id, weld=weld_id) for text in warnings],
         next_inspection=iso(as_of_us + int(life * YEAR_US))[:10] if life < 100 else None,
         damage_band=(0.7 * rate * age, 1.4 * rate * age),
         age_years=age,

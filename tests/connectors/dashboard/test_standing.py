@@ -2,6 +2,7 @@ import pytest
 
 from connectors.dashboard.overview import Overview
 from connectors.dashboard.standing import Change, Standing, changes, ranked
+from pipeline.alerts import Alert
 from pipeline.reliability.assessment import Lives, Reliability, Summary
 from pipeline.units import DAY_US, iso
 
@@ -56,11 +57,29 @@ def test_gauges_are_silent_after_a_day_without_strain():
     assert [standing(20.0, strain_until=end).is_silent for end in ends] == [False, True, False]
 
 
-def test_warnings_that_differ_only_in_their_figures_are_listed_once():
-    first = standing(5.0, name="A", warnings=["4 % of the wind is unmeasured", "G1 is dead", "G2 is dead"])
-    second = standing(9.0, name="B", warnings=["12.5 % of the wind is unmeasured", "G2 is dead"])
-    assert Overview([second, first]).warnings == [
-        ("4 % of the wind is unmeasured", [first], [second]),
-        ("G1 is dead", [first], []),
-        ("G2 is dead", [first, second], []),
+def alerted(life, name, *texts, code="gauge_fault"):
+    return standing(life, name=name, alerts=[Alert(code, text, turbine=name, weld="W1") for text in texts])
+
+
+def test_alerts_that_differ_only_in_their_figures_are_listed_once():
+    first = alerted(5.0, "A", "4 % of the wind is unmeasured", "G1 is dead", "G2 is dead")
+    second = alerted(9.0, "B", "12.5 % of the wind is unmeasured", "G2 is dead")
+    a, b = ("A · W1", first.page), ("B · W1", second.page)
+    assert [(kind.alert.text, kind.same, kind.alike) for kind in Overview([second, first]).alerts] == [
+        ("4 % of the wind is unmeasured", [a], [b]),
+        ("G1 is dead", [a], []),
+        ("G2 is dead", [a, b], []),
     ]
+
+
+@pytest.mark.parametrize(
+    ("code", "level", "verdict"),
+    [
+        ("design_check", "short", "Fails design check"),
+        ("inspection_overdue", "act", "Inspection overdue"),
+        ("life_short", "act", "Life under the limit"),
+    ],
+)
+def test_a_long_life_is_not_green_beside_an_alert_on_the_verdict(code, level, verdict):
+    weld = alerted(30.0, "A", "text", code=code)
+    assert (weld.level, weld.verdict) == (level, verdict)

@@ -182,7 +182,7 @@ def test_an_inspection_after_the_last_data_moves_the_date(path):
 
 
 def test_fail_below_is_an_alarm_for_short_and_unknown_lives(run, path):
-    life = min(weld["remaining_life_years"]["reliability"] for weld in run("status", path, "--json").json["welds"])
+    life = min(weld["life_from_today_years"] for weld in run("status", path, "--json").json["welds"])
     run("status", path, "--fail-below", life)
     alarm = run("status", path, "--json", "--fail-below", life + 0.01, code=1)
     assert "below" in alarm.err

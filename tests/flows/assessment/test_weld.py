@@ -7,7 +7,8 @@ from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
 from benchmarks.simulated_years import conditions_of, simulate_cycles, simulate_wind
-from flows.assessment.weld import Strain, assess_weld
+from flows.assessment.load import Strain
+from flows.assessment.weld import assess_weld
 from pipeline.reliability import probability
 from pipeline.reliability.form import form
 from pipeline.units import RECORD_US, RECORDS_PER_YEAR, YEAR_US, to_datetime

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.simulated_years import conditions_of, simulate_cycles, simulate_wind
-from flows.assessment.weld import Strain
+from flows.assessment.load import Strain
 from pipeline.reliability.limit_state import UNFACTORED
 from pipeline.units import RECORD_US, RECORDS_PER_DAY
 from tests.assessing import assess, filled, life_of, record_damage, starts, strain_of, turbine_of

@@ -6,7 +6,7 @@ import numpy as np
 import rainflow
 
 from connectors.settings.rings import DirectSettings, RingSettings
-from pipeline.signals.health import ring_warnings
+from pipeline.signals.health import ring_alerts
 from pipeline.signals.record import SUMMARY_COLUMNS, resolve_record
 from pipeline.signals.samples import Samples
 from pipeline.signals.shifts import level_shifts
@@ -44,7 +44,11 @@ class History:
     records: list
     shifts: np.ndarray
     stress: np.ndarray  # all usable samples, at the level of the last record
-    warnings: list
+    alerts: list
+
+    @property
+    def warnings(self):
+        return [alert.text for alert in self.alerts]
 
     @property
     def flags(self):
@@ -69,8 +73,8 @@ def follow(samples, ring):
     shifts = level_shifts(starts[usable], {key: row[usable] for key, row in summary.items()}, ring)
     later = shifts.sum(axis=0) - np.cumsum(shifts, axis=0)
     parts = [records[index].stress + shift[:, None] for index, shift in zip(np.flatnonzero(usable), later, strict=True)]
-    warnings = ring_warnings(starts, coverage, [" ".join(record.flags) for record in records], summary, ring)
-    return History(list(records), shifts, np.hstack([np.zeros((3, 0)), *parts]), warnings)
+    alerts = ring_alerts(starts, coverage, [" ".join(record.flags) for record in records], summary, ring)
+    return History(list(records), shifts, np.hstack([np.zeros((3, 0)), *parts]), alerts)
 
 
 def damage(stress, angles=(0, 45, 90, 135), slope=4):
