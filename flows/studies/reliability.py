@@ -82,7 +82,8 @@ def run(table: Mapping[str, Any], path: Path) -> StudyResult:
         facts.append(("A year's Weibull scale", f"{number(climate.mean_m_s, 5)} m/s + {spread}"))
     tables = [_year_table(curve, checks), _importance_table(importance), _sensitivity_table(sensitivities)]
     panels = [_probability_panel(curve, checks, target, life), _damage_panel(case, by_bin)]
-    return StudyResult(TITLE, values, facts, panels, tables, warnings=form_cautions(converged, checks.get(case.years)))
+    warnings = [alert.text for alert in form_cautions(converged, checks.get(case.years))]
+    return StudyResult(TITLE, values, facts, panels, tables, warnings=warnings)
 
 
 def case_loading(case: ReliabilityCase) -> Loading:

@@ -205,7 +205,7 @@ def test_awkward_welds_fit_a_phone_keep_their_names_and_say_what_they_lack(visit
         check_figures(drawn(page))
         check_numbers(page, entries, (turbine, weld))
         assert page.text_content("h1").startswith(f"{turbine} · weld {weld} ")
-        assert page.locator("#warnings li").count() == len(entries[turbine, weld]["warnings"])
+        assert page.locator(".warnings li").count() == len(entries[turbine, weld]["alerts"])
         assert page.locator("img").count() == 0
         assert page.evaluate("document.documentElement.scrollWidth") == PHONE["viewport"]["width"], url
         reasons[turbine, weld] = " ".join(page.locator(".empty").all_text_contents())

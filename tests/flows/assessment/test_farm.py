@@ -82,7 +82,7 @@ def test_the_table_shows_each_weld_and_each_warning_once(run, path):
     for weld in run("status", path, "--json").json["welds"]:
         row = next(line.split() for line in text.splitlines() if line.startswith(weld["turbine"]))
         assert float(row[2].rstrip("+")) == pytest.approx(weld["remaining_life_years"]["reliability"], abs=0.05)
-    assert "T01 W1: the data is too short: 4 hours" in text
+    assert "T01 W1 [short_data]: the data is too short: 4 hours" in text
 
 
 def test_nothing_new_writes_nothing(path):
@@ -101,7 +101,9 @@ def test_a_past_date_uses_no_later_data_and_the_default_date_comes_back(run, pat
     early = write_farm(tmp_path / "early")
     save(strain_frame(STRESS)[:MIDNIGHT], early.parent, "a.parquet")
     save(scada_frame(24)[:12], early.parent, "a.csv", "scada")
-    assert past["welds"][0] == farm_status(replay(early))["welds"][0]
+    replay(early)
+    alone = run("status", early, "--json").json["welds"][0]
+    assert past["welds"][0] | {"alerts": None} == alone | {"alerts": None}  # stale_data names the data's true end
     run("assess", path, "--no-prefect")
     assert run("status", path, "--json").json == latest
 
