@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from connectors.readers import Request, index_parts, read_part, read_samples
-from connectors.readers.rivals import rival_files
+from connectors.readers.conflicting_files import rival_files
 from connectors.settings.farm import Farm, Turbine
 from connectors.store.raw import landed_files, landed_parts, raw_folder, read_landed
 from pipeline.errors import InputError

@@ -10,11 +10,11 @@ from itertools import islice
 from pathlib import Path
 
 from connectors.readers import Request
-from connectors.readers.clock import Clock
-from connectors.readers.date_order import DateOrder, OpenOrderError
 from connectors.readers.findings import Findings
 from connectors.readers.reading import hints_for, naming, usable_tables
-from connectors.readers.time_columns import find_time
+from connectors.readers.times.clock import Clock
+from connectors.readers.times.date_order import DateOrder, OpenOrderError
+from connectors.readers.times.time_columns import find_time
 from pipeline.errors import InputError
 
 _MOST_FILES = 17  # a prime, so that the picks from whole months do not all fall on one day of the month

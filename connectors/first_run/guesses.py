@@ -2,7 +2,7 @@
 
 import re
 
-from connectors.readers.names import key_of
+from connectors.readers.column_names import key_of
 from connectors.readers.survey import Survey
 from connectors.readers.units import load_unit
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from connectors.first_run.first_files import MOST_ROWS, FirstFile
 from connectors.readers import Request
-from connectors.readers.missing import quantities
+from connectors.readers.missing_values import quantities
 from connectors.readers.units import condition_unit
 from connectors.settings.curves import build_curve
 from connectors.settings.rings import DirectSpot, RingSettings

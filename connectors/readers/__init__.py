@@ -1,11 +1,11 @@
 """From files to stamped samples."""
 
-from connectors.readers.column import read_column
-from connectors.readers.missing import mark_missing
-from connectors.readers.names import match_columns
-from connectors.readers.parts import index_parts, read_part
+from connectors.readers.column_names import match_columns
+from connectors.readers.missing_values import mark_missing
+from connectors.readers.parquet_parts import index_parts, read_part
 from connectors.readers.reading import read_samples
 from connectors.readers.request import Part, Request
+from connectors.readers.single_column import read_column
 
 __all__ = [
     "Part",

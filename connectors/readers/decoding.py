@@ -6,19 +6,19 @@ from datetime import datetime
 
 import numpy as np
 
-from connectors.readers.clock import Clock
-from connectors.readers.coarse import spread_repeats
-from connectors.readers.dates import NO_TIME
 from connectors.readers.findings import Findings
-from connectors.readers.missing import mark_missing, quantities
-from connectors.readers.numbers import read_numbers
-from connectors.readers.order import describe_time, in_time_order, on_record_edges, within, without_lone_stamps
+from connectors.readers.missing_values import mark_missing, quantities
 from connectors.readers.request import Request
 from connectors.readers.table import Batch, Column, Table, blank_values, is_text, texts
-from connectors.readers.time_columns import find_time
-from connectors.readers.turbines import TurbineFilter, id_place
+from connectors.readers.text.numbers import read_numbers
+from connectors.readers.times.clock import Clock
+from connectors.readers.times.coarse_stamps import spread_repeats
+from connectors.readers.times.dates import NO_TIME
+from connectors.readers.times.order import describe_time, in_time_order, on_record_edges, within, without_lone_stamps
+from connectors.readers.times.time_columns import find_time
+from connectors.readers.times.zones import Rows, to_utc
+from connectors.readers.turbine_rows import TurbineFilter, id_place
 from connectors.readers.units import unit_factor, unit_zero
-from connectors.readers.zones import Rows, to_utc
 from connectors.settings.sources import ConditionSource
 from pipeline.arrays import Bools, Floats
 from pipeline.errors import InputError

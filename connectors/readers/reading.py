@@ -6,13 +6,13 @@ from datetime import datetime
 from fnmatch import fnmatch
 from pathlib import Path, PurePath
 
+from connectors.readers.column_names import listing, match_columns
 from connectors.readers.decoding import Decoder
 from connectors.readers.findings import Findings
-from connectors.readers.formats import open_tables
-from connectors.readers.names import listing, match_columns
-from connectors.readers.order import contradict
+from connectors.readers.formats.detection import open_tables
 from connectors.readers.request import Request
 from connectors.readers.table import Hints, Table
+from connectors.readers.times.order import contradict
 from connectors.settings.sources import Source
 from pipeline.errors import InputError
 from pipeline.signals.samples import Samples

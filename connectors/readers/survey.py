@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from connectors.readers.date_order import DateOrder
 from connectors.readers.decoding import Decoder
 from connectors.readers.findings import Findings
-from connectors.readers.formats import open_tables
+from connectors.readers.formats.detection import open_tables
 from connectors.readers.reading import naming
 from connectors.readers.request import ANY_START, Request
 from connectors.readers.table import Hints, Table, texts
-from connectors.readers.time_columns import time_candidates
-from connectors.readers.turbines import id_place
-from connectors.readers.zones import Rows
+from connectors.readers.times.date_order import DateOrder
+from connectors.readers.times.time_columns import time_candidates
+from connectors.readers.times.zones import Rows
+from connectors.readers.turbine_rows import id_place
 from connectors.settings.sources import Source
 from pipeline.errors import InputError
 from pipeline.units import SECOND_US

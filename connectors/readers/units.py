@@ -7,7 +7,7 @@ from collections.abc import Container
 from functools import lru_cache
 
 from connectors.readers.findings import Findings
-from connectors.readers.missing import quantities
+from connectors.readers.missing_values import quantities
 from connectors.settings.sources import Source, StrainSource
 from pipeline.errors import InputError
 

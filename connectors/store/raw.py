@@ -13,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from connectors.readers.names import match_columns
+from connectors.readers.column_names import match_columns
 from connectors.store.columns import array, numbers, repeated, times
 from connectors.store.files import open_parquet, parquet_names, sync, write_parquet
 from connectors.store.names import safe_name

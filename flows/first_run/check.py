@@ -12,7 +12,7 @@ from connectors.first_run.folder_dates import folder_dates
 from connectors.first_run.patterns import left_out, why_no_match
 from connectors.first_run.record_plot import plot_record
 from connectors.first_run.report import entry, file_lines, record_lines, spot_title, weld_title
-from connectors.readers.names import listing
+from connectors.readers.column_names import listing
 from connectors.settings.farm import Farm, Turbine
 from connectors.settings.model import suggestion
 from connectors.settings.rings import DirectSpot, RingSettings

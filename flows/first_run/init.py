@@ -12,8 +12,8 @@ from connectors.first_run.folder_dates import folder_dates
 from connectors.first_run.guesses import kind_of_data
 from connectors.first_run.patterns import left_out, pattern_for
 from connectors.readers import Request
-from connectors.readers.date_order import DateOrder
 from connectors.readers.survey import Survey, survey
+from connectors.readers.times.date_order import DateOrder
 from connectors.settings.sources import FILL_IN, Source
 from pipeline.errors import InputError
 

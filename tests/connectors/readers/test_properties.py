@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from connectors.readers import index_parts, read_column, read_part
-from connectors.readers.dates import spell_out
-from connectors.readers.numbers import read_numbers
 from connectors.readers.survey import survey
+from connectors.readers.text.numbers import read_numbers
+from connectors.readers.times.dates import spell_out
 from pipeline.errors import InputError
 from tests.connectors.readers.support import START, TIMES, VALUES, lines, read, scada, strain, us
 from tests.connectors.readers.test_formats import UTC_US, WAVEFORM, outb, parquet, tdms, workbook

@@ -5,16 +5,16 @@ from pathlib import Path
 
 import numpy as np
 
-from connectors.readers.coarse import spread_repeats
 from connectors.readers.decoding import Decoder, fill_numbers
 from connectors.readers.findings import Findings
-from connectors.readers.missing import mark_missing
+from connectors.readers.missing_values import mark_missing
 from connectors.readers.reading import hints_for, naming, usable_tables
 from connectors.readers.request import ANY_START, Request
 from connectors.readers.table import Table
-from connectors.readers.time_columns import time_candidates
-from connectors.readers.turbines import TurbineFilter, id_place
-from connectors.readers.zones import Rows
+from connectors.readers.times.coarse_stamps import spread_repeats
+from connectors.readers.times.time_columns import time_candidates
+from connectors.readers.times.zones import Rows
+from connectors.readers.turbine_rows import TurbineFilter, id_place
 from connectors.settings.sources import Source
 from pipeline.arrays import Floats
 from pipeline.errors import InputError

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 from nptdms import TdmsChannel, TdmsFile
 
-from connectors.readers.header import kind_of_cells
-from connectors.readers.names import choose_sheets
+from connectors.readers.column_names import choose_sheets
 from connectors.readers.table import Column, Hints, Kind, Table, sliced
+from connectors.readers.text.header import kind_of_cells
 from pipeline.units import SECOND_US
 
 Axis = tuple[int, np.datetime64 | None, float, float | None]  # samples, start, offset and step in seconds

@@ -7,10 +7,10 @@ from collections import Counter
 from dataclasses import dataclass
 
 from connectors.readers import limits
-from connectors.readers.header import Header, find_header, is_value, kind_of, last_rows_of_values
-from connectors.readers.names import fold, key_of
-from connectors.readers.numbers import decimal_mark
+from connectors.readers.column_names import fold, key_of
 from connectors.readers.table import Hints
+from connectors.readers.text.header import Header, find_header, is_value, kind_of, last_rows_of_values
+from connectors.readers.text.numbers import decimal_mark
 from pipeline.errors import InputError
 
 SPACES, ALIGNED = " ", "  "  # any run of blanks; runs of two or more, where names and stamps hold single ones

@@ -9,16 +9,16 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from connectors.readers import limits
-from connectors.readers.clock import epoch_scale, to_microseconds
+from connectors.readers.column_names import match_columns
 from connectors.readers.decoding import Decoder
 from connectors.readers.findings import Findings
-from connectors.readers.names import match_columns
-from connectors.readers.order import NEAR_US, is_plain
-from connectors.readers.parquet import open_parquet, parquet_table
+from connectors.readers.formats.parquet import open_parquet, parquet_table
 from connectors.readers.reading import naming, note_absent
 from connectors.readers.request import Part, Request
 from connectors.readers.table import Batch
-from connectors.readers.zones import offsets_us, to_utc
+from connectors.readers.times.clock import epoch_scale, to_microseconds
+from connectors.readers.times.order import NEAR_US, is_plain
+from connectors.readers.times.zones import offsets_us, to_utc
 from connectors.settings.sources import ConditionSource, zone_named
 from pipeline.arrays import Ints
 from pipeline.signals.samples import Samples

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from connectors.readers.dates import HOUR_US
 from connectors.readers.findings import Findings
-from connectors.readers.zones import Rows
+from connectors.readers.times.dates import HOUR_US
+from connectors.readers.times.zones import Rows
 from connectors.settings.sources import MAX_RATE_HZ
 from pipeline.arrays import Ints
 from pipeline.errors import InputError

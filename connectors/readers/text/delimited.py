@@ -15,14 +15,22 @@ import pyarrow as pa
 from pyarrow import csv
 
 from connectors.readers import limits
-from connectors.readers.cut_off import is_cut_short
-from connectors.readers.dates import shape_of
-from connectors.readers.dialect import ALIGNED, SEPARATORS, SPACES, Dialect, find_decimal, find_encoding, find_layout
+from connectors.readers.column_names import fold
 from connectors.readers.findings import Findings
-from connectors.readers.header import Header, is_comment, is_value, kind_of
-from connectors.readers.lines import read_blocks
-from connectors.readers.names import fold
 from connectors.readers.table import Batch, Hints, Table
+from connectors.readers.text.cut_off import is_cut_short
+from connectors.readers.text.dialect import (
+    ALIGNED,
+    SEPARATORS,
+    SPACES,
+    Dialect,
+    find_decimal,
+    find_encoding,
+    find_layout,
+)
+from connectors.readers.text.header import Header, is_comment, is_value, kind_of
+from connectors.readers.text.lines import read_blocks
+from connectors.readers.times.dates import shape_of
 from pipeline.errors import InputError
 
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]

@@ -7,9 +7,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from connectors.readers import limits
-from connectors.readers.header import kind_of_cells
-from connectors.readers.names import split_unit
+from connectors.readers.column_names import split_unit
 from connectors.readers.table import Batch, Hints, Kind, Table, texts
+from connectors.readers.text.header import kind_of_cells
 
 
 def read_tables(path: Path, _hints: Hints) -> Iterator[Table]:

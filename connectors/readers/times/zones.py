@@ -6,8 +6,8 @@ from datetime import datetime, timedelta, tzinfo
 
 import numpy as np
 
-from connectors.readers.dates import HOUR_US
 from connectors.readers.findings import Findings
+from connectors.readers.times.dates import HOUR_US
 from connectors.settings.sources import zone_named
 from pipeline.arrays import Bools, Floats, Ints
 from pipeline.errors import InputError

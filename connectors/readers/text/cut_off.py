@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from connectors.readers.header import kind_of
+from connectors.readers.text.header import kind_of
 
 _NUMBER = re.compile(r"[+-]?\d*(?:[.,](?P<decimals>\d*))?(?P<exponent>[eE][+-]?\d*)?", re.ASCII)
 

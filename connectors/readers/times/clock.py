@@ -8,11 +8,11 @@ from datetime import datetime
 import numpy as np
 import pyarrow as pa
 
-from connectors.readers.date_order import DateOrder, decide_order
-from connectors.readers.dates import NO_TIME, calendar_us, spell_out
 from connectors.readers.findings import Findings
-from connectors.readers.numbers import read_numbers
 from connectors.readers.table import TICKS_PER_SECOND, Column, Table, is_text, texts, unpacked
+from connectors.readers.text.numbers import read_numbers
+from connectors.readers.times.date_order import DateOrder, decide_order
+from connectors.readers.times.dates import NO_TIME, calendar_us, spell_out
 from connectors.readers.units import seconds_in
 from connectors.settings.sources import Source, StrainSource, zone_named
 from pipeline.arrays import Bools, Floats, Ints

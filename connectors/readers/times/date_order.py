@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 import pyarrow as pa
 
-from connectors.readers.dates import HOUR_US, NO_TIME, ORDERS, spell_out
+from connectors.readers.times.dates import HOUR_US, NO_TIME, ORDERS, spell_out
 from pipeline.errors import InputError
 from pipeline.units import DAY_US
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from connectors.readers.names import fold, key_of, listing, match_columns
+from connectors.readers.column_names import fold, key_of, listing, match_columns
 from connectors.readers.table import Column, Table, texts, unpacked
 from connectors.settings.sources import Source
 from pipeline.arrays import Bools

@@ -7,7 +7,7 @@ import numpy as np
 
 from connectors.readers import limits
 from connectors.readers.findings import Findings
-from connectors.readers.zones import Rows
+from connectors.readers.times.zones import Rows
 from pipeline.arrays import Floats, Ints
 from pipeline.errors import InputError
 from pipeline.units import SECOND_US, iso

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from connectors.readers.dates import is_clock, match_shape, shape_of
-from connectors.readers.names import key_of, split_unit
-from connectors.readers.numbers import NO_VALUE, is_number
+from connectors.readers.column_names import key_of, split_unit
 from connectors.readers.table import Kind, refuse_too_wide
+from connectors.readers.text.numbers import NO_VALUE, is_number
+from connectors.readers.times.dates import is_clock, match_shape, shape_of
 from connectors.readers.units import is_unit
 
 Rows = Sequence[Sequence[str]]

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from connectors.readers.header import kind_of_cells
 from connectors.readers.table import Column, Hints, Kind, Table, refuse_too_large, refuse_too_wide, sliced
+from connectors.readers.text.header import kind_of_cells
 from pipeline.errors import InputError
 
 Vector = tuple[str, int, Callable[[slice], Column]]  # name, length, and how to read a stretch

@@ -15,9 +15,9 @@ from importlib import import_module
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from connectors.readers.packing import Unpacking, refuse_bomb
+from connectors.readers.formats.compression import Unpacking, refuse_bomb
 from connectors.readers.table import Hints, Table
-from connectors.readers.text import Opener, read_text
+from connectors.readers.text.delimited import Opener, read_text
 from pipeline.errors import InputError
 
 # How a file starts, and the module whose `read_tables(path, hints)` reads it. All else is text.
@@ -90,7 +90,7 @@ def _on_disk(opener: Opener, path: Path | None) -> Iterator[Path]:
 
 
 def _binary(module: str, path: Path, hints: Hints) -> Iterator[Table]:
-    return import_module(f"connectors.readers.{module}").read_tables(path, hints)
+    return import_module(f"connectors.readers.formats.{module}").read_tables(path, hints)
 
 
 def _zipped(path: Path, hints: Hints, layers: int) -> Iterator[Table | InputError]:

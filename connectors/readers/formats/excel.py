@@ -11,11 +11,11 @@ import pyarrow as pa
 from python_calamine import CalamineWorkbook
 
 from connectors.readers import limits
-from connectors.readers.dates import spell_out
-from connectors.readers.header import find_header
-from connectors.readers.names import choose_sheets
-from connectors.readers.numbers import decimal_mark
+from connectors.readers.column_names import choose_sheets
 from connectors.readers.table import Column, Hints, Table, refuse_too_large, sliced
+from connectors.readers.text.header import find_header
+from connectors.readers.text.numbers import decimal_mark
+from connectors.readers.times.dates import spell_out
 from pipeline.errors import InputError
 
 

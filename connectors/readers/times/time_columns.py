@@ -2,7 +2,7 @@
 
 import re
 
-from connectors.readers.names import key_of, listing, match_columns
+from connectors.readers.column_names import key_of, listing, match_columns
 from connectors.readers.table import Table
 from connectors.settings.sources import Source
 from pipeline.errors import InputError

@@ -1,0 +1,1 @@
+"""Text dialects: encodings, separators, headers and the spelling of numbers."""

@@ -1,0 +1,1 @@
+"""Time: from a file's stamps, in any spelling and zone, to ordered microseconds in UTC."""
