@@ -18,14 +18,23 @@ _QUANTITIES = {
     "wave_height": r"^(hs|hm0|vhm0|swh|wvht)m?$|waveheight",
     "wave_period": r"^(tp|dpd|vtpk)s?$|(wave|peak)period",
 }
-_NOT_A_MEAN = re.compile(r"std|max|min$|dev|gust")
+_DEVIATION = re.compile(r"standarddeviation|(standard|std)?abw(eichung)?|st(an)?d?dev|std|sigma|^sd|sd$")
+_EXTREME = re.compile(r"max|min$|gust")
+_NOT_A_MEAN = re.compile(rf"{_EXTREME.pattern}|dev|{_DEVIATION.pattern}")
+_NACELLE_ACCELERATION = re.compile(r"(nac|tower|twr|gondel|turm).*(acc|vib|beschl)|(acc|vib).*(nac|tower)")
 _NOT_A_GAUGE = re.compile(r"temp|record|line|index|^n[or]$|sample|count|status|batt|acc|^unnamed|^id$")
 _LIKE_A_GAUGE = re.compile(r"^(g|s|e|sg|dms|eps)\d|strain|gauge|gage|stress")
 _TOWER_MOMENT = re.compile(r"twrbsm[xy]t|reactm[xy]ss|^m[xy](knm|nm|mnm)?$|^(tb|towerbase).*(foreaft|sideside|m[xy])")
 
 
 def columns_for(quantity: str, sample: Survey) -> list[str]:
+    """The columns whose names speak of the quantity. A deviation is named as its mean is, with a word such as std."""
     keys = {name: key_of(name).replace("-", "").replace(".", "") for name in sample.units}
+    if quantity == "nacelle_acceleration":
+        return [name for name, key in keys.items() if _NACELLE_ACCELERATION.search(key) and not _EXTREME.search(key)]
+    if quantity.endswith("_sd"):
+        quantity = quantity.removesuffix("_sd")
+        keys = {name: _DEVIATION.sub("", key) for name, key in keys.items() if _DEVIATION.search(key)}
     return [name for name, key in keys.items() if re.search(_QUANTITIES[quantity], key) and not _NOT_A_MEAN.search(key)]
 
 

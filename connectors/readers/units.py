@@ -45,11 +45,22 @@ _ANGLE = {
     **dict.fromkeys(("deg", "degt", "degree", "degrees", "°", "grad"), 1.0),
     **dict.fromkeys(("rad", "radian", "radians"), 180 / math.pi),
 }
+_POWER = {"kw": 1.0, "w": 1e-3, "mw": 1e3}
+_ACCELERATION = {
+    **dict.fromkeys(("m/s2", "ms-2", "m/s/s", "m/sec2"), 1.0),
+    **dict.fromkeys(("mm/s2", "mms-2", "mm/s/s", "mm/sec2"), 1e-3),
+    "cm/s2": 0.01,
+    "g": 9.80665,
+    "mg": 9.80665e-3,
+}
 _CONDITIONS = {
     "wind_speed": ("m/s", _SPEED),
     "wind_direction": ("degrees", _ANGLE),
     "yaw": ("degrees", _ANGLE),
-    "power": ("kW", {"kw": 1.0, "w": 1e-3, "mw": 1e3}),
+    "power": ("kW", _POWER),
+    "wind_speed_sd": ("m/s", _SPEED),
+    "power_sd": ("kW", _POWER),
+    "nacelle_acceleration": ("m/s2", _ACCELERATION),
     "wave_height": (
         "m",
         {"m": 1.0, "metres": 1.0, "meters": 1.0, "cm": 0.01, "mm": 1e-3, "ft": 0.3048, "feet": 0.3048},
@@ -70,7 +81,7 @@ _TEMPERATURES = {
     **dict.fromkeys(("k", "kelvin"), (1.0, -273.15)),
     **dict.fromkeys(("°f", "degf", "fahrenheit"), (1 / 1.8, -32 / 1.8)),
 }
-_OTHERS = {"-", "%", "ts", "rn", "utc", "hz", "rpm", "g", "m/s2", "hpa", "yr", "mo", "dy", "hr"}
+_OTHERS = {"-", "%", "ts", "rn", "utc", "hz", "rpm", "hpa", "yr", "mo", "dy", "hr"}
 
 
 @lru_cache(maxsize=1024)

@@ -1,6 +1,6 @@
 """Wind, waves and the turbine's state, brought onto the 10-minute records."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 
 import numpy as np
 
@@ -17,12 +17,18 @@ QUANTITIES = {
     "wave_height": "wave_height_m",
     "wave_period": "wave_period_s",
 }
+# The quantities that measure a scatter, each with the mean about which it is taken, if any.
+_SCATTER_ABOUT = {"wind_speed_sd_m_s": "wind_speed_m_s", "power_sd_kw": "power_kw", "nacelle_acceleration_m_s2": None}
 LONGEST_HOLD = 18  # records; hindcasts give waves every three hours
+
+
+def _left_out() -> Floats:
+    return np.empty(0)
 
 
 @dataclass(frozen=True)
 class Conditions:
-    """The records for which anything is known, in time order. NaN is missing."""
+    """The records for which anything is known, in time order. NaN is missing, and so is a scatter that is left out."""
 
     start_us: Ints
     wind_speed_m_s: Floats
@@ -31,10 +37,18 @@ class Conditions:
     power_kw: Floats
     wave_height_m: Floats
     wave_period_s: Floats
+    wind_speed_sd_m_s: Floats = field(default_factory=_left_out)  # the standard deviation within the record
+    power_sd_kw: Floats = field(default_factory=_left_out)
+    nacelle_acceleration_m_s2: Floats = field(default_factory=_left_out)  # the root mean square
+
+    def __post_init__(self) -> None:
+        for name in _SCATTER_ABOUT:
+            if not len(getattr(self, name)):
+                object.__setattr__(self, name, np.full(len(self.start_us), np.nan))
 
     def at(self, start_us: Ints) -> "Conditions":
         """The conditions of the given records, missing where nothing is known."""
-        names = [field.name for field in fields(self)[1:]]
+        names = [each.name for each in fields(self)[1:]]
         return Conditions(start_us, **{name: look_up(self.start_us, getattr(self, name), start_us) for name in names})
 
 
@@ -46,19 +60,32 @@ def look_up(start_us: Ints, values: Floats, wanted_us: Ints) -> Floats:
 
 
 def record_means(samples: Samples, names: list[str]) -> tuple[Ints, Ints, dict[str, Floats]]:
-    """The records that hold samples, how many each holds, and each quantity's mean. Directions average as vectors."""
+    """The records that hold samples, how many each holds, and each quantity's mean.
+
+    Directions average as vectors, and scatters by their squares. A record's variance is that within its rows plus that
+    between their means.
+    """
     record = samples.time_us // RECORD_US
     firsts = np.flatnonzero(np.diff(record, prepend=record[0] - 1))
-    means = {}
-    for name, values in zip(names, samples.values, strict=True):
+    counts = np.diff(firsts, append=len(record))
+    rows = dict(zip(names, samples.values, strict=True))
+
+    def mean(values: Floats) -> Floats:
         known = np.add.reduceat(np.isfinite(values), firsts, dtype=np.int64)
+        return np.where(known > 0, np.add.reduceat(np.nan_to_num(values), firsts) / known.clip(min=1), np.nan)
+
+    means = {}
+    for name, values in rows.items():
         if name.endswith("_deg"):
-            vectors = np.add.reduceat(np.nan_to_num(np.exp(1j * np.radians(values))), firsts)
-            mean = np.degrees(np.angle(vectors)).round(9) % 360
+            vectors = mean(np.exp(1j * np.radians(values)))
+            means[name] = np.degrees(np.angle(vectors)).round(9) % 360
+        elif name in _SCATTER_ABOUT:
+            level = rows.get(_SCATTER_ABOUT[name] or "", np.zeros(len(values)))
+            between = mean((level - np.repeat(mean(level), counts)) ** 2)
+            means[name] = np.sqrt(mean(values**2) + np.nan_to_num(between))
         else:
-            mean = np.add.reduceat(np.nan_to_num(values), firsts) / known.clip(min=1)
-        means[name] = np.where(known > 0, mean, np.nan)
-    return record[firsts] * RECORD_US, np.diff(firsts, append=len(record)), means
+            means[name] = mean(values)
+    return record[firsts] * RECORD_US, counts, means
 
 
 def hold(start_us: Ints, values: Floats, backward: bool = False) -> tuple[Ints, Floats]:
