@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import warnings
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -11,8 +12,10 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_ROOT = Path(__file__).parent.parent
-_IMPORT = re.compile(r"^from (pipeline[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+# An installed Beachmark has this package inside its own.
+_PACKAGE = __name__.rpartition(".")[0]
+_ROOT = Path(__file__).parents[__name__.count(".")]
+_IMPORT = re.compile(rf"^from ({re.escape(_PACKAGE)}[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 def kernel(function: Function) -> Function:
@@ -36,13 +39,36 @@ def summing_kernel(function: Function) -> Function:
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    compiled = numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
-    # numba drops a cached kernel when its own file changes, but not when a kernel that it calls does.
-    # Stale machine code would be a wrong number that looks right, so the stamp covers the imports too.
-    index = getattr(getattr(compiled, "_cache", None), "_cache_file", None)
-    if index is not None:
-        index._source_stamp = _stamp(function.__module__)
+    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    if compiled is not function:  # as it is under NUMBA_DISABLE_JIT
+        _cache_on_disk(compiled, function.__module__)
     return cast(Function, compiled)
+
+
+def _cache_on_disk(compiled: Any, module: str) -> None:
+    """numba drops a cached kernel when its own file changes, but not when a kernel that it calls does.
+
+    Stale machine code would be a wrong number that looks right, so numba's private stamp is replaced by one that
+    covers the imports too.
+    """
+    try:
+        compiled.enable_caching()
+    except RuntimeError:  # numba found no folder
+        return _say_uncached()
+    index = getattr(getattr(compiled, "_cache", None), "_cache_file", None)
+    if index is None or not hasattr(index, "_source_stamp"):
+        raise ImportError(
+            f"numba {numba.__version__} keeps its cache in a way that Beachmark does not know, and might run stale "
+            "code. Install the numba that Beachmark's constraints.txt names, or a later Beachmark."
+        )
+    index._source_stamp = _stamp(module)
+    return None
+
+
+@cache
+def _say_uncached() -> None:
+    text = "no folder can be written to keep compiled code, so every run compiles again. Set NUMBA_CACHE_DIR to one."
+    warnings.warn(f"Beachmark: {text}", RuntimeWarning, stacklevel=1)
 
 
 @cache

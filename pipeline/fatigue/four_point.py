@@ -36,13 +36,13 @@ def turning_points(stress: Floats, cos: float, sin: float, near: Floats, far: Fl
     cosines, sines = spread(cos), spread(sin)
     for index in range(0, whole, LANES):
         middle, bendings = load(axial, index), cosines * load(bending_0, index) + sines * load(bending_90, index)
-        near_side = _keep_turns(middle + bendings, near_side, near)
-        far_side = _keep_turns(middle - bendings, far_side, far)
+        near_side = keep_turns(middle + bendings, near_side, near)
+        far_side = keep_turns(middle - bendings, far_side, far)
     return _to_the_end(stress, cos, sin, near_side, near), _to_the_end(stress, -cos, -sin, far_side, far)
 
 
 @inline_kernel
-def _keep_turns(values: Any, side: Side, reaches: Floats) -> Side:
+def keep_turns(values: Any, side: Side, reaches: Floats) -> Side:
     earlier, size, rose = side
     before = shifted(earlier, values)
     rises = before < values

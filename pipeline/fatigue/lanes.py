@@ -1,7 +1,7 @@
 """Eight numbers at a time, for kernels.
 
 numba vectorises no loop that drops elements, and that is what rainflow counting does. These few operations are
-plain LLVM vector instructions, so they run on any processor, and are single instructions with AVX-512.
+plain LLVM vector instructions, so they run on any processor: one each with AVX-512, and a few with AVX2.
 A mask is an integer with one bit for each lane. No index is checked.
 """
 
@@ -22,6 +22,11 @@ _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _MASK = ir.VectorType(ir.IntType(1), LANES)
 _INDICES = ir.VectorType(ir.IntType(32), LANES)
 _ZEROS = ir.Constant(_VECTOR, None)
+# For each mask of four lanes, the halves of the kept doubles first.
+_ORDERS_NAME = "kept_first"
+_ORDERS = ir.Constant.literal_array(
+    [ir.Constant(_INDICES, sorted(range(8), key=lambda half: not mask >> half // 2 & 1)) for mask in range(16)]
+)
 
 
 class _Lanes(types.Type):
@@ -68,17 +73,39 @@ def store_kept(_: Any, array: Any, index: Any, values: Any, keep: Any) -> Any:
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         address, values, keep = _address(context, builder, signature, arguments), arguments[2], arguments[3]
-        if "+avx512f" in context.codegen().magic_tuple()[2]:
-            name = f"llvm.experimental.vector.compress.v{LANES}f64"
-            builder.store(_call(builder, name, values, _mask(builder, keep), _ZEROS), address, align=8)
-            return
-        # LLVM 22 aborts on that instruction for other processors. Each lane is written, and only a kept one passed.
-        place = builder.bitcast(address, _VECTOR.element.as_pointer())
-        for lane in range(LANES):
-            builder.store(builder.extract_element(values, ir.IntType(32)(lane)), place)
-            place = builder.gep(place, [builder.and_(builder.lshr(keep, keep.type(lane)), keep.type(1))])
+        features = context.codegen().magic_tuple()[2]
+        store = _compress if "+avx512f" in features else _permute if "+avx2" in features else _one_by_one
+        store(builder, address, values, keep)
 
     return types.void(array, types.intp, _lanes, types.int64), build
+
+
+def _compress(builder: Any, address: Any, values: Any, keep: Any) -> None:
+    """With AVX-512, one instruction. LLVM 22 aborts on it for other processors."""
+    name = f"llvm.experimental.vector.compress.v{LANES}f64"
+    builder.store(_call(builder, name, values, _mask(builder, keep), _ZEROS), address, align=8)
+
+
+def _permute(builder: Any, address: Any, values: Any, keep: Any) -> None:
+    """With AVX2, each four lanes are put in an order from a table. The instruction moves halves of doubles."""
+    orders = builder.module.globals.get(_ORDERS_NAME) or cgutils.global_constant(builder.module, _ORDERS_NAME, _ORDERS)
+    place, singles = builder.bitcast(address, _VECTOR.element.as_pointer()), ir.VectorType(ir.FloatType(), 8)
+    for first in (0, 4):
+        lanes = ir.Constant(ir.VectorType(ir.IntType(32), 4), list(range(first, first + 4)))
+        four = builder.bitcast(builder.shuffle_vector(values, values, lanes), singles)
+        kept = builder.and_(builder.lshr(keep, keep.type(first)), keep.type(15))
+        order = builder.load(builder.gep(orders, [keep.type(0), kept]))
+        moved = _call(builder, "llvm.x86.avx2.permps", four, order)
+        builder.store(moved, builder.bitcast(place, singles.as_pointer()), align=8)
+        place = builder.gep(place, [builder.ctpop(kept)])
+
+
+def _one_by_one(builder: Any, address: Any, values: Any, keep: Any) -> None:
+    """On any processor: each lane is written, and only a kept one passed."""
+    place = builder.bitcast(address, _VECTOR.element.as_pointer())
+    for lane in range(LANES):
+        builder.store(builder.extract_element(values, ir.IntType(32)(lane)), place)
+        place = builder.gep(place, [builder.and_(builder.lshr(keep, keep.type(lane)), keep.type(1))])
 
 
 @intrinsic

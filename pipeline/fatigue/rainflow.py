@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from pipeline.arrays import Floats
-from pipeline.fatigue.sequence import history_events
+from pipeline.fatigue.closing_order import list_cycles
+from pipeline.fatigue.four_point import SLACK
+from pipeline.fatigue.sequence import finite_series
 
 
 @dataclass(frozen=True)
@@ -15,6 +18,9 @@ class Cycles:
     ranges: Floats
     means: Floats
     counts: Floats
+
+    def __repr__(self) -> str:
+        return f"<Cycles: {self.counts.sum():,g}, largest range {self.ranges.max(initial=0):.6g}>"
 
     def equivalent_range(self, slope: float, cycles: float) -> float:
         """The constant range that does the same damage in so many cycles, on a curve of this slope."""
@@ -26,6 +32,12 @@ def count_cycles(signal: ArrayLike) -> Cycles:
 
     Raises ValueError for a signal with NaN or infinite values.
     """
-    low, high, counts = history_events(signal)
-    closed = counts > 0
-    return Cycles((high - low)[closed], (high + low)[closed] / 2, counts[closed])
+    points = finite_series(signal)
+    ranges, means, closed, listed = np.empty(len(points) + SLACK), np.empty(len(points) + SLACK), 0, 0
+    if len(points):
+        closed, listed = list_cycles(points, ranges, means, np.empty(len(points) + SLACK, np.int64))
+    for values in (ranges, means):
+        values.resize(listed, refcheck=False)
+    counts = np.ones(listed)
+    counts[closed:] = 0.5
+    return Cycles(ranges, means, counts)

@@ -63,9 +63,11 @@ def history_events(signal: ArrayLike) -> Events:
 
 
 def finite_series(signal: ArrayLike) -> Floats:
-    points = np.array(signal, dtype=np.float64, order="C")
+    """The signal as contiguous doubles. A read-only array is copied, or each kernel would compile again for it."""
+    points = np.asarray(signal, np.float64)
     if points.ndim != 1:
         raise InputError(f"the signal has the shape {points.shape}; give one series of numbers")
+    points = np.require(points, requirements=["C", "W", "A"])
     if not np.isfinite(points).all():
         index = np.flatnonzero(~np.isfinite(points))[0]
         raise InputError(f"the signal is {points[index]} at index {index}; leave missing values out first")

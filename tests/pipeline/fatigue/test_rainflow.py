@@ -80,6 +80,19 @@ def test_count_cycles_equals_one_pass(signal):
     assert tally(cycles.ranges, cycles.counts) == one_pass(signal)
 
 
+@pytest.mark.parametrize("samples", [9, 2047, 2048, 2049, 2056, 4096, 7001])
+@pytest.mark.parametrize("walk", [False, True])
+def test_count_cycles_lists_them_in_the_order_of_the_plain_stack(samples, walk):
+    random = np.random.default_rng(samples)
+    signal = random.integers(-3, 4, samples) * random.choice([-1.0, 1.0], samples)  # with zeros of both signs
+    signal = signal.cumsum() if walk else signal
+    signal.flags.writeable = False
+    (low, high, counts), cycles = history_events(signal), beachmark.count_cycles(signal)
+    expected = np.array([high - low, (high + low) / 2, counts])[:, counts > 0]
+    assert np.array_equal([cycles.ranges, cycles.means, cycles.counts], expected)
+    assert tally(cycles.ranges, cycles.counts) == one_pass(signal.tolist())
+
+
 @settings(max_examples=300)
 @given((levels | walks).filter(len), st.lists(st.integers(0, 900) | st.integers(0, 12), max_size=12))
 def test_any_cutting_into_records_gives_every_cycle(signal, cuts):
@@ -169,7 +182,7 @@ def test_a_processor_without_vector_extensions_counts_the_same(tmp_path):
         "import beachmark, numpy as np;"
         "print(beachmark.ring_damage(np.random.default_rng(4).normal(0, 9, (3, 999)), angles=1)[0])"
     )
-    environment = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
+    environment = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": "", "NUMBA_CACHE_DIR": str(tmp_path)}
     printed = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, check=True).stdout
     stress = np.random.default_rng(4).normal(0, 9, (3, 999))
     assert float(printed) == pytest.approx(one_pass_damage(at_angle(stress, 0), 1), rel=1e-11)
