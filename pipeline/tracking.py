@@ -28,6 +28,9 @@ _CRACK_COLUMNS = [
 _SHOWN = [crack.STATE_COLUMNS.index(name) for name in _CRACK_COLUMNS]
 STATE_COLUMNS = ("miner", "slow_miner", "isodamage", *(f"crack_{name}" for name in _CRACK_COLUMNS))
 
+# Raised when a model or one of its defaults changes, so that stored welds are accumulated again from their skeletons.
+MODELS_EDITION = 2
+
 # A checkpoint is one array: where its residue starts, two sums, the rule's state, the crack's, and the open residue.
 CHECKPOINT_COLUMNS = ("residue_from", "miner", "slow_miner", *damage_rules.STATE_COLUMNS, *crack.STATE_COLUMNS)
 _SUMS = slice(1, 3)

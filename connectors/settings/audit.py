@@ -6,6 +6,9 @@ from typing import Any
 from connectors.settings.farm import Farm, Turbine
 from connectors.settings.welds import Weld
 
+# Defaults of a weld's crack that version 0.1 wrote into its records, and that later versions do not share.
+_FORMER_DEFAULTS = {"sequence": {"kind": "wheeler", "exponent": 1.7, "zone_factor": 0.318}}
+
 
 def lender(farm: Farm, turbine: Turbine, weld: Weld) -> tuple[Turbine, Weld]:
     """The turbine and weld whose strain stands for this weld: itself, unless its turbine is `like` another.
@@ -24,11 +27,18 @@ def settings_record(farm: Farm, turbine: Turbine, weld: Weld) -> str:
 
 
 def settings_changed(stored: str, farm: Farm, turbine: Turbine, weld: Weld) -> bool:
-    """A key that a later version has added is no change while it stands at its default."""
+    """A key that a later version has added, or given another default, is no change while it is left out."""
     then, now = json.loads(stored), _record(farm, turbine, weld, with_defaults=True)
     if then == now:
         return False
-    return not (_holds(now, then) and _holds(then, _record(farm, turbine, weld, with_defaults=False)))
+    given = _record(farm, turbine, weld, with_defaults=False)
+    return not (_holds(now, _without_former_defaults(then)) and _holds(then, given))
+
+
+def _without_former_defaults(record: dict[str, Any]) -> dict[str, Any]:
+    crack = {key: value for key, value in record["weld"]["crack"].items() if _FORMER_DEFAULTS.get(key) != value}
+    lent = {"like": _without_former_defaults(record["like"])} if "like" in record else {}
+    return record | lent | {"weld": record["weld"] | {"crack": crack}}
 
 
 def _holds(whole: Any, part: Any) -> bool:

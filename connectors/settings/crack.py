@@ -41,6 +41,11 @@ class NoSequence(Settings):
     kind: Literal["none"]
 
 
+class ClosureSettings(Settings):
+    kind: Literal["closure"]
+    zone_factor: Positive = ZONE_FACTOR
+
+
 class WheelerSettings(Settings):
     kind: Literal["wheeler", "wheeler-underloads"]
     exponent: Annotated[Number, Field(ge=0, le=10)] = WHEELER_EXPONENT
@@ -67,7 +72,7 @@ AnyGeometry = (
     | TableSettings
 )
 AnyLaw = ParisSettings | TwoStageSettings | Bs7910Settings | FourZoneSettings | FormanMettuSettings
-AnySequence = NoSequence | WheelerSettings | WillenborgSettings
+AnySequence = NoSequence | ClosureSettings | WheelerSettings | WillenborgSettings
 
 
 def _known_kind(union: Any) -> BeforeValidator:
@@ -123,7 +128,7 @@ class CrackKeys(Settings):
         if self.sequence.kind == "willenborg" and not self.law.build("air").uses_ratio:
             raise ValueError(
                 "the willenborg model acts only through the stress ratio, which this law ignores; use "
-                'law = { kind = "forman-mettu", ... } or { kind = "four-zone", welded = false }, or a wheeler model'
+                'law = { kind = "forman-mettu", ... } or { kind = "four-zone", welded = false }, or another model'
             )
         return self
 
@@ -193,7 +198,7 @@ class WeldCrack(CrackKeys):
 
     geometry: GeometryTable = Field(default_factory=lambda: GirthWeldSettings(kind="girth-weld"))
     law: LawTable = Field(default_factory=lambda: Bs7910Settings(kind="bs7910"))
-    sequence: SequenceTable = Field(default_factory=lambda: WheelerSettings(kind="wheeler"))
+    sequence: SequenceTable = Field(default_factory=lambda: ClosureSettings(kind="closure"))
 
     @property
     def criterion(self) -> Literal["depth", "toughness", "fad"]:

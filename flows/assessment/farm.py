@@ -91,9 +91,10 @@ def assess_turbine(farm: Farm, turbine: Turbine, as_of_us: int | None = None) ->
 
 
 def _require_accumulated(farm: Farm, store: Store, turbine: Turbine) -> None:
-    from flows.replay.accumulate import require_accumulated  # brings in numba
+    from flows.replay.accumulate import accumulate_after_upgrade, require_accumulated  # brings in numba
 
     for source, weld in (lender(farm, turbine, weld) for weld in turbine.welds):
+        accumulate_after_upgrade(store.turbine(source.id), source)
         require_accumulated(store.turbine(source.id), weld)
 
 

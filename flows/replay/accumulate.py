@@ -29,7 +29,15 @@ from pipeline.signals.ring import Ring
 from pipeline.signals.shifts import level_shifts
 from pipeline.signals.summary import SUMMARY_COLUMNS
 from pipeline.spans import FOREVER, Span
-from pipeline.tracking import CHECKPOINT_COLUMNS, RingDay, WeldDay, WeldModel, first_checkpoint, track_day
+from pipeline.tracking import (
+    CHECKPOINT_COLUMNS,
+    MODELS_EDITION,
+    RingDay,
+    WeldDay,
+    WeldModel,
+    first_checkpoint,
+    track_day,
+)
 from pipeline.units import DAY_US, floor
 
 log = logging.getLogger(__name__)
@@ -72,6 +80,13 @@ def accumulate(store: TurbineStore, turbine: Turbine, workers: Workers, share: S
     share.finish()
 
 
+def accumulate_after_upgrade(store: TurbineStore, turbine: Turbine) -> None:
+    """Accumulate again the welds that an earlier edition of the models has tracked. The caller holds the lock."""
+    stored = store.state().welds
+    if any(weld.id in stored and not stored[weld.id].startswith(f"{MODELS_EDITION}-") for weld in turbine.welds):
+        accumulate(store, turbine, Workers(), Share())
+
+
 def require_accumulated(store: TurbineStore, weld: Weld) -> None:
     """After a run that failed, the tables may still be those of earlier settings, or of fewer records."""
     state = store.state()
@@ -83,7 +98,7 @@ def require_accumulated(store: TurbineStore, weld: Weld) -> None:
 
 
 def _settings(weld: Weld) -> str:
-    return digest(weld.tracking_digest(), CHECKPOINT_COLUMNS)
+    return f"{MODELS_EDITION}-{digest(weld.tracking_digest(), CHECKPOINT_COLUMNS)}"
 
 
 def _mark_stale(store: TurbineStore, turbine: Turbine, weld: Weld, state: State) -> None:

@@ -159,7 +159,8 @@ def _moved(crack: Floats, gain: Floats, carried: Bools) -> Floats:
     moved[layout.GAIN : layout.GAIN + 2] = 0
     scale = np.where(carried, _size(moved) / _size(crack), 1)
     moved[_EDGES] *= scale
-    moved[layout.OVERLOAD_K : layout.OVERLOAD_K + 2] *= np.sqrt(scale)
+    for pair in (layout.OVERLOAD_K, layout.LOWEST_K):
+        moved[pair : pair + 2] *= np.sqrt(scale)
     return moved
 
 

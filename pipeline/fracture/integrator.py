@@ -8,12 +8,14 @@ from pipeline.arrays import Floats, Ints
 from pipeline.compiled import borrowing_kernel, inline_kernel, kernel
 from pipeline.fatigue.events import PEAK, VALLEY
 from pipeline.fracture import layout
+from pipeline.fracture.closure import open_share
 from pipeline.fracture.failure import FINAL_DEPTH, INTACT
 from pipeline.fracture.tip import (
     cycle_growth,
     cycle_growth_by_ratio,
     fracture,
     intensity,
+    remember_lowest,
     remember_peak,
     remember_valley,
     surface_drive,
@@ -28,6 +30,9 @@ _TRACE_SPACING = 2e-3
 # cycles so far.
 NO_TRACE = np.zeros((1, 3))
 
+# What one point of the front remembers: the edge of the overload's zone, the overload's K, and the lowest K since.
+Memory = tuple[float, float, float]
+
 
 @inline_kernel
 def _growth(
@@ -37,11 +42,15 @@ def _growth(
     k: float,
     low: float,
     high: float,
-    gap: float,
-    overload_k: float,
+    memory: Memory,
+    size: float,
     depth: float,
 ) -> float:
     k_range, k_max = k * (high - low), k * (high + constants[layout.RESIDUAL])
+    gap, overload_k = memory[0] - size, memory[1]
+    if sequence == layout.CLOSURE:
+        share = open_share(constants, k_range, k_max, gap, overload_k, memory[2])
+        k_range, k_max, sequence = share * k_range, share * k_max, layout.NO_SEQUENCE
     if constants[layout.USES_RATIO]:
         return cycle_growth_by_ratio(constants, rates, sequence, k_range, k_max, gap, overload_k, depth)
     return cycle_growth(constants, rates, sequence, k_range, k_max, gap)
@@ -61,14 +70,14 @@ def _spectrum_growth(
     """The growth in depth and half length under one spectrum, at the size (a, c)."""
     k_a, k_c, _, _ = intensity(constants, shapes, a, c)
     k_c = surface_drive(constants, k_c, c)
-    edge_a, edge_c, overload_a, overload_c = _memory(crack, sequence)
+    memory_a, memory_c = _memory(crack, sequence)
     rate_a = rate_c = 0.0
     for i in range(len(spectrum)):
         span, high, count, spread = spectrum[i, 0], spectrum[i, 1], spectrum[i, 2], spectrum[i, 3]
         share, part = _part_above(constants[layout.LOWEST_THRESHOLD] / k_a, span, spread)
-        rate_a += count * share * _growth(constants, rates, sequence, k_a, high - part, high, edge_a - a, overload_a, a)
+        rate_a += count * share * _growth(constants, rates, sequence, k_a, high - part, high, memory_a, a, a)
         share, part = _part_above(constants[layout.LOWEST_THRESHOLD] / k_c, span, spread)
-        rate_c += count * share * _growth(constants, rates, sequence, k_c, high - part, high, edge_c - c, overload_c, a)
+        rate_c += count * share * _growth(constants, rates, sequence, k_c, high - part, high, memory_c, c, a)
     return rate_a, rate_a / constants[layout.FIXED_ASPECT] if constants[layout.FIXED_ASPECT] else rate_c
 
 
@@ -82,11 +91,30 @@ def _part_above(threshold: float, span: float, spread: float) -> tuple[float, fl
 
 
 @inline_kernel
-def _memory(crack: Floats, sequence: int) -> tuple[float, float, float, float]:
-    """The zones' edges and the overloads' K at both points."""
+def _memory(crack: Floats, sequence: int) -> tuple[Memory, Memory]:
     if sequence == layout.NO_SEQUENCE:
-        return 0.0, 0.0, 0.0, 0.0
-    return crack[layout.EDGE], crack[layout.EDGE + 1], crack[layout.OVERLOAD_K], crack[layout.OVERLOAD_K + 1]
+        return (0.0, 0.0, 0.0), (0.0, 0.0, 0.0)
+    return (
+        (crack[layout.EDGE], crack[layout.OVERLOAD_K], crack[layout.LOWEST_K]),
+        (crack[layout.EDGE + 1], crack[layout.OVERLOAD_K + 1], crack[layout.LOWEST_K + 1]),
+    )
+
+
+@borrowing_kernel
+def _slowing_edges(
+    constants: Floats, shapes: Floats, sequence: int, crack: Floats, spectrum: Floats, a: float, c: float
+) -> tuple[float, float]:
+    """The edges of the two zones, with 0 for one that slows no cycle of the spectrum."""
+    if sequence == layout.NO_SEQUENCE:
+        return 0.0, 0.0
+    k_a, k_c, _, _ = intensity(constants, shapes, a, c)
+    least = math.inf
+    for i in range(len(spectrum)):
+        least = min(least, (spectrum[i, 1] + constants[layout.RESIDUAL]) * (1 + 1e-9))
+    return (
+        crack[layout.EDGE] * (k_a * least < crack[layout.OVERLOAD_K]),
+        crack[layout.EDGE + 1] * (surface_drive(constants, k_c, c) * least < crack[layout.OVERLOAD_K + 1]),
+    )
 
 
 @inline_kernel
@@ -121,7 +149,7 @@ def integrate(
     The stress `peak` may come at any moment.
     """
     a, c = crack[layout.BASE] + crack[layout.GAIN], crack[layout.BASE + 1] + crack[layout.GAIN + 1]
-    edge_a, edge_c, _, _ = _memory(crack, sequence)
+    edge_a, edge_c = _slowing_edges(constants, shapes, sequence, crack, spectrum, a, c)
     done, scale, failure = 0.0, 1.0, INTACT
     while done < repeats and failure == INTACT:
         rate_a, rate_c = _spectrum_growth(constants, shapes, rates, sequence, crack, spectrum, a, c)
@@ -179,13 +207,14 @@ def _coast(
     window_a, window_c = min(_WINDOW * a, constants[layout.FINAL_MM] - a), _WINDOW * c
     length_per_depth = 1 / constants[layout.FIXED_ASPECT] if constants[layout.FIXED_ASPECT] else 0.0
     gain_a, gain_c = crack[layout.GAIN], crack[layout.GAIN + 1]
-    edge_a, edge_c, overload_a, overload_c = _memory(crack, sequence)
+    memory_a, memory_c = _memory(crack, sequence)
     # Stresses up to these break nothing, and change no zone. Both only rise.
     survived, harmless = -math.inf, math.inf if sequence == layout.NO_SEQUENCE else -math.inf
     stop, batch = len(cycles), 8
     while start < stop:
         end = min(start + batch, stop)
-        for pick in range(_pick(events, start, end, quiet, min(survived, harmless), picked)):
+        floor = _floor(constants, sequence, crack, k_a, k_c)
+        for pick in range(_pick(events, start, end, quiet, min(survived, harmless), floor, picked)):
             i = np.uint64(picked[pick])
             low, high, count = lows[i] * factor, highs[i] * factor, cycles[i]
             if high > survived:
@@ -195,21 +224,23 @@ def _coast(
                     stop = picked[pick]
                     break
             if high - low > quiet:
-                gap_a, gap_c = edge_a - a - gain_a, edge_c - c - gain_c
-                step_a = count * _growth(constants, rates, sequence, k_a, low, high, gap_a, overload_a, a)
+                step_a = count * _growth(constants, rates, sequence, k_a, low, high, memory_a, a + gain_a, a)
                 step_c = step_a * length_per_depth
                 if k_c:
-                    step_c = count * _growth(constants, rates, sequence, k_c, low, high, gap_c, overload_c, a)
+                    step_c = count * _growth(constants, rates, sequence, k_c, low, high, memory_c, c + gain_c, a)
                 if not (gain_a + step_a < window_a and gain_c + step_c < window_c):
                     stop = picked[pick]
                     break
                 gain_a, gain_c = gain_a + step_a, gain_c + step_c
-            elif high > harmless:
+            elif high > harmless or low < floor:
                 _remember(constants, sequence, crack, a + gain_a, c + gain_c, k_a, k_c, high, count)
-                edge_a, edge_c, overload_a, overload_c = _memory(crack, sequence)
+                memory_a, memory_c = _memory(crack, sequence)
                 if sequence != layout.UNDERLOADS:
-                    reach_a = _reaching_stress(constants, k_a, edge_a - a - window_a)
-                    harmless = min(reach_a, _reaching_stress(constants, k_c, edge_c - c - window_c))
+                    reach_a = _reaching_stress(constants, k_a, memory_a[0] - a - window_a)
+                    harmless = min(reach_a, _reaching_stress(constants, k_c, memory_c[0] - c - window_c))
+                if _floor(constants, sequence, crack, k_a, k_c) > floor:  # valleys that were not picked matter again
+                    end, batch = picked[pick] + 1, 4
+                    break
         start, batch = end, min(2 * batch, len(picked))
     crack[layout.GAIN], crack[layout.GAIN + 1] = gain_a, gain_c
     crack[layout.DEPTH], crack[layout.DEPTH + 1] = a + gain_a, c + gain_c
@@ -218,15 +249,32 @@ def _coast(
 
 @inline_kernel
 def _pick(
-    events: tuple[Floats, Floats, Floats, float], start: int, end: int, span: float, level: float, picked: Ints
+    events: tuple[Floats, Floats, Floats, float],
+    start: int,
+    end: int,
+    span: float,
+    level: float,
+    floor: float,
+    picked: Ints,
 ) -> int:
-    """List the events wider than `span` or higher than `level`, without the branch that no processor could predict."""
+    """List the events wider than `span`, higher than `level` or lower than `floor`, without an unpredictable branch."""
     lows, highs, _, factor = events
     found = 0
     for i in range(np.uint64(start), np.uint64(end)):
         picked[np.uint64(found)] = i
-        found += (highs[i] * factor - lows[i] * factor > span) | (highs[i] * factor > level)
+        low, high = lows[i] * factor, highs[i] * factor
+        found += (high - low > span) | (high > level) | (low < floor)
     return found
+
+
+@inline_kernel
+def _floor(constants: Floats, sequence: int, crack: Floats, k_a: float, k_c: float) -> float:
+    """A stress a little over that of the highest valley which the closure model would remember."""
+    if sequence != layout.CLOSURE:
+        return -math.inf
+    deepest = crack[layout.LOWEST_K] / k_a if k_a > 0 else -math.inf
+    surface = crack[layout.LOWEST_K + 1] / k_c if k_c > 0 else -math.inf
+    return max(deepest, surface) - constants[layout.RESIDUAL] + 1e-6
 
 
 @inline_kernel
@@ -244,6 +292,9 @@ def _remember(
     if event == PEAK:
         remember_peak(constants, crack, 0, a, k_a, stress)
         remember_peak(constants, crack, 1, c, k_c, stress)
+    elif event == VALLEY and sequence == layout.CLOSURE:
+        remember_lowest(constants, crack, 0, k_a, stress)
+        remember_lowest(constants, crack, 1, k_c, stress)
     elif event == VALLEY and sequence == layout.UNDERLOADS:
         crack[layout.VALLEY_STRESS] = stress
         remember_valley(constants, crack, 0, k_a, stress)

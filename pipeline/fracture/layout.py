@@ -1,6 +1,6 @@
 """Where the kernels find things. Flat arrays pass into compiled code fastest, and a state is stored as it stands."""
 
-NO_SEQUENCE, WHEELER, UNDERLOADS, WILLENBORG = range(4)
+NO_SEQUENCE, WHEELER, UNDERLOADS, WILLENBORG, CLOSURE = range(5)
 
 # A model's constants. The first four are the grid of its shape table.
 FINAL_MM, FIXED_ASPECT, SURFACE_FACTOR, RESIDUAL = range(4, 8)  # an aspect of 0 is free
@@ -22,4 +22,5 @@ EDGE = 10  # pair: the size at which the crack leaves the overload's zone
 OVERLOAD_K = 12  # pair
 FLOOR = 14  # pair: the valley before the overload
 UNDERLOAD = 16  # pair: the furthest that the stress has since fallen below that valley
-CRACK_SIZE = 18
+LOWEST_K = 18  # pair: the lowest K since the overload
+CRACK_SIZE = 20

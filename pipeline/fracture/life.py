@@ -14,7 +14,7 @@ from pipeline.fracture import layout
 from pipeline.fracture.failure import CRITERIA, INTACT
 from pipeline.fracture.integrator import NO_TRACE, integrate
 from pipeline.fracture.model import CrackModel
-from pipeline.fracture.tip import fracture, intensity, remember_peak, surface_drive
+from pipeline.fracture.tip import fracture, intensity, remember_lowest, remember_peak, surface_drive
 
 _CLASS_SPREAD = (2 ** (1 / CLASSES_PER_OCTAVE) - 2 ** (-1 / CLASSES_PER_OCTAVE)) / 4  # half a class, 4.3 %
 
@@ -35,8 +35,8 @@ class CrackLife:
 def crack_life(stages: Sequence[tuple[CrackModel, Periods]], with_sequence: bool = False) -> CrackLife:
     """Grow the first model's flaw through the stages in turn. Each range stands for a class as wide as the store's.
 
-    A spectrum has no order, so retardation is an estimate: each period's peak comes once, in its middle,
-    and underloads are left out.
+    A spectrum has no order, so retardation is an estimate: each period's peak comes once, in its middle.
+    The closure model meets the period's lowest stress straight after it; the others leave underloads out.
     """
     model = stages[0][0]
     crack, sizes, lasted = model.new_crack(), [], 0.0
@@ -94,13 +94,13 @@ def _grow_periods(
     spectrum = np.empty((ranges.shape[1], 4))
     halves = 1 if sequence == layout.NO_SEQUENCE else 2
     for period in range(len(ranges)):
-        peak, used = peaks[period], 0
+        peak, lowest, used = peaks[period], peaks[period], 0
         for i in range(ranges.shape[1]):
             if counts[period, i] > 0 and ranges[period, i] > 0:
                 spectrum[used, 0] = ranges[period, i]
                 spectrum[used, 1] = min(means[period] + ranges[period, i] / 2, peak)
                 spectrum[used, 2], spectrum[used, 3] = counts[period, i], _CLASS_SPREAD
-                used += 1
+                lowest, used = min(lowest, spectrum[used, 1] - spectrum[used, 0]), used + 1
         for half in range(halves):
             if crack[layout.FAILURE] != INTACT:
                 break
@@ -108,9 +108,13 @@ def _grow_periods(
             k_a, k_c, reference, _ = intensity(constants, shapes, a, c)
             crack[layout.FAILURE] = fracture(constants, max(k_a, k_c), reference, peak)
             crack[layout.FAILURE_STRESS] = peak
+            k_c = surface_drive(constants, k_c, c)
             if half:
                 remember_peak(constants, crack, 0, a, k_a, peak)
-                remember_peak(constants, crack, 1, c, surface_drive(constants, k_c, c), peak)
+                remember_peak(constants, crack, 1, c, k_c, peak)
+            if sequence == layout.CLOSURE:
+                remember_lowest(constants, crack, 0, k_a, lowest)
+                remember_lowest(constants, crack, 1, k_c, lowest)
             if crack[layout.FAILURE] == INTACT:
                 rows = spectrum[:used]
                 lasted += integrate(constants, shapes, rates, sequence, crack, rows, 1 / halves, peak, trace)

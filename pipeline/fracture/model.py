@@ -14,7 +14,12 @@ from pipeline.fracture.law import Law
 from pipeline.fracture.law_tables import tabulate_law
 from pipeline.fracture.shapes import ShapeTable, tabulate
 
-_SEQUENCES = {"wheeler": layout.WHEELER, "wheeler-underloads": layout.UNDERLOADS, "willenborg": layout.WILLENBORG}
+_SEQUENCES = {
+    "wheeler": layout.WHEELER,
+    "wheeler-underloads": layout.UNDERLOADS,
+    "willenborg": layout.WILLENBORG,
+    "closure": layout.CLOSURE,
+}
 _CRITERIA = {"depth": FINAL_DEPTH, "toughness": TOUGHNESS, "fad": FAD}
 
 
@@ -22,7 +27,7 @@ _CRITERIA = {"depth": FINAL_DEPTH, "toughness": TOUGHNESS, "fad": FAD}
 class Retardation:
     """A load-sequence model. An overload leaves a plastic zone of `zone_factor` (K_max / yield)^2."""
 
-    kind: Literal["wheeler", "wheeler-underloads", "willenborg"]
+    kind: Literal["wheeler", "wheeler-underloads", "willenborg", "closure"]
     zone_factor: float
     exponent: float = 0.0  # Wheeler's
     shutoff_ratio: float = 3.0  # Willenborg's

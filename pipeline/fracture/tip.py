@@ -102,9 +102,15 @@ def remember_peak(constants: Floats, crack: Floats, point: int, size: float, k: 
     edge = size + _zone(constants, k_max)
     if k_max > 0 and edge >= crack[layout.EDGE + point]:
         crack[layout.EDGE + point] = edge
-        crack[layout.OVERLOAD_K + point] = k_max
+        crack[layout.OVERLOAD_K + point] = crack[layout.LOWEST_K + point] = k_max
         crack[layout.FLOOR + point] = crack[layout.VALLEY_STRESS]
         crack[layout.UNDERLOAD + point] = 0.0
+
+
+@inline_kernel
+def remember_lowest(constants: Floats, crack: Floats, point: int, k: float, stress: float) -> None:
+    """Keep the lowest K since the overload, which flattens the wake that the overload has left."""
+    crack[layout.LOWEST_K + point] = min(crack[layout.LOWEST_K + point], k * (stress + constants[layout.RESIDUAL]))
 
 
 @inline_kernel

@@ -30,6 +30,8 @@ _MEMORY = (
     "floor_surface_mpa",
     "underload_deepest_mpa",
     "underload_surface_mpa",
+    "lowest_k_deepest",
+    "lowest_k_surface",
 )
 STATE_COLUMNS = (*(name.format(view) for view in ("", "_with_sequence") for name in _CRACK), *_MEMORY)
 

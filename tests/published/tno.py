@@ -1,4 +1,17 @@
-"""TNO's FeLoSeFI tests: coupons under a constant amplitude."""
+"""TNO's FeLoSeFI tests."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from pipeline.fatigue.blocks import block_events
+from pipeline.fatigue.loading import repeated_history
+from pipeline.fracture.geometries.edge_bend import EdgeBend
+from pipeline.fracture.growth import grow
+from pipeline.fracture.laws.four_zone import four_zone_law
+from pipeline.fracture.model import CrackModel
 
 # Table 6: the range (MPa), the cycles from 2 to 12 mm, and R.
 COUPONS = {
@@ -22,3 +35,27 @@ SN_FIT = {
 
 # By the fixed slope, or None: m, s, log b, log b - k s, and the mean and characteristic range at 1e7 cycles.
 FITS = {None: (3.44, 0.096, 12.87, 12.54, 51.0, 40.9), 3.66: (3.66, 0.093, 13.32, 13.0, 53.6, 43.8)}
+
+# The events of table B3 whose stresses follow from table 7: a single overload (OL), underload (UL) or both, or a change
+# of the mean, down (MCD) or up (MCU). `tested` is how many times longer the next millimetre took. BM is base metal.
+EVENTS = list(pd.read_csv(Path(__file__).with_name("tno_events.csv")).itertuples())
+# A made-up signal with the traits that the report gives of its random load.
+RANDOM_STAND_IN = pd.read_csv(Path(__file__).with_name("tno_random_stand_in.csv"))["stress"].to_numpy()
+
+
+def event_slowing(event, sequence, residual_mpa=0.0):
+    """How many times longer a sequence model takes over the millimetre after one of EVENTS."""
+    law = four_zone_law(welded=not event.specimen.startswith("BM"))
+    sizes = event.depth_mm, event.depth_mm + 1
+    plain = CrackModel(EdgeBend(event.height_mm), law, *sizes, yield_mpa=event.yield_mpa, residual_mpa=residual_mpa)
+    lows = [event.min_before, event.min_before, event.event_valley, event.min_after]
+    highs = [event.max_before, event.event_peak, event.max_after, event.max_after]
+    events = block_events(lows, highs, [1, 1, 1, math.inf])
+    return grow(replace(plain, sequence=sequence), events).cycles / grow(plain, events).cycles
+
+
+def random_load_life(sequence):
+    """The cycles that a coupon of base metal lasts under the stand-in signal."""
+    model = CrackModel(EdgeBend(50), four_zone_law(welded=False), 2, 12, sequence=sequence, yield_mpa=380)
+    first, loop, _ = repeated_history(RANDOM_STAND_IN)
+    return grow(model, loop, repeat=True, before=first).cycles

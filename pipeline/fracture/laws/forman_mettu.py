@@ -8,8 +8,16 @@ import numpy as np
 from pipeline.arrays import Floats
 from pipeline.fracture.law import Asymptotes, Law
 
-_LOWEST_RATIO = -2.0  # the opening function was fitted from here up
+LOWEST_RATIO = -2.0  # the opening function was fitted from here up
 _THRESHOLD_CUTOFF = 0.75  # above this R the threshold falls no further (TNO, table A1)
+
+
+def opening_coefficients(constraint: float, stress_level: float) -> tuple[float, float, float, float]:
+    """The four coefficients of Newman's cubic in R (TNO, annex A)."""
+    a0 = (0.825 - 0.34 * constraint + 0.05 * constraint**2) * math.cos(math.pi * stress_level / 2) ** (1 / constraint)
+    a1 = (0.415 - 0.071 * constraint) * stress_level
+    a3 = 2 * a0 + a1 - 1
+    return a0, a1, 1 - a0 - a1 - a3, a3
 
 
 @dataclass(frozen=True)
@@ -36,13 +44,9 @@ class FormanMettu(Law):
 
     def opening(self, ratio: Floats) -> Floats:
         """f: the K at which the crack opens, over K_max."""
-        k, s = self.constraint, self.stress_level
-        a0 = (0.825 - 0.34 * k + 0.05 * k**2) * math.cos(math.pi * s / 2) ** (1 / k)
-        a1 = (0.415 - 0.071 * k) * s
-        a3 = 2 * a0 + a1 - 1
-        a2 = 1 - a0 - a1 - a3
+        a0, a1, a2, a3 = opening_coefficients(self.constraint, self.stress_level)
         tensile = np.maximum(ratio, a0 + a1 * ratio + a2 * ratio**2 + a3 * ratio**3)
-        return np.where(ratio >= 0, tensile, a0 + a1 * np.maximum(ratio, _LOWEST_RATIO))
+        return np.where(ratio >= 0, tensile, a0 + a1 * np.maximum(ratio, LOWEST_RATIO))
 
     def curve(self, effective_range: Floats) -> Floats:
         return self.coefficient * effective_range**self.exponent
@@ -51,6 +55,6 @@ class FormanMettu(Law):
         return (1 - self.opening(ratio)) / (1 - ratio)
 
     def long_crack_threshold(self, ratio: Floats) -> Floats:
-        held = np.clip(ratio, _LOWEST_RATIO, _THRESHOLD_CUTOFF)
+        held = np.clip(ratio, LOWEST_RATIO, _THRESHOLD_CUTOFF)
         slope = np.where(held >= 0, self.threshold_slope, self.threshold_slope_negative)
         return self.threshold * (self.closure(np.zeros(())) / self.closure(held)) ** (1 + slope * held)

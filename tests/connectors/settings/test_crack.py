@@ -22,7 +22,7 @@ def test_a_welds_defaults_come_from_its_section_and_environment(environment):
     assert model.geometry == GirthWeld(60, attachment_mm=30, outer_diameter_mm=5200)
     assert model.law == bs7910_law(environment, upper=True)
     assert (model.depth_mm, model.final_depth_mm) == (0.15, 60)
-    assert (model.sequence.kind, model.failure.criterion) == ("wheeler", "fad")
+    assert (model.sequence.kind, model.failure.criterion) == ("closure", "fad")
 
 
 def test_a_weld_with_no_diameter_is_a_plate():

@@ -25,6 +25,7 @@ WHEELER = replace(PLAIN, sequence=Retardation("wheeler", 0.318, 1.5))
 UNDERLOADS = replace(PLAIN, sequence=Retardation("wheeler-underloads", 0.318, 1.5))
 FORMAN_METTU = FormanMettuSettings(kind="forman-mettu", C=1e-12, m=3).build("air")
 WILLENBORG = replace(PLAIN, law=FORMAN_METTU, sequence=Retardation("willenborg", 0.318, shutoff_ratio=2.5))
+CLOSURE = replace(PLAIN, sequence=Retardation("closure", 0.318))
 STEADY = block_events(45, 150, math.inf)
 
 
@@ -85,7 +86,7 @@ def test_a_crack_arrests_where_bending_no_longer_opens_it():
     assert (growth.stopped, k) == ("arrested", pytest.approx(100, rel=0.03))
 
 
-@pytest.mark.parametrize("model", [PLAIN, WHEELER, UNDERLOADS, WILLENBORG])
+@pytest.mark.parametrize("model", [PLAIN, WHEELER, UNDERLOADS, WILLENBORG, CLOSURE])
 def test_skipping_passes_of_a_repeated_history_changes_nothing(model):
     events = history_events(np.random.default_rng(1).normal(120, 40, 200))
     skipping = grow(model, events, repeat=True)
@@ -125,7 +126,7 @@ def test_one_overload_gives_the_life_of_a_plain_loop_over_the_cycles():
     assert after(WHEELER, 45, 250) == pytest.approx(cycles, rel=1e-4)
 
 
-@pytest.mark.parametrize("model", [WHEELER, UNDERLOADS, WILLENBORG])
+@pytest.mark.parametrize("model", [WHEELER, UNDERLOADS, WILLENBORG, CLOSURE])
 def test_constant_amplitude_is_not_retarded(model):
     assert grow(model, STEADY).cycles == pytest.approx(grow(replace(model, sequence=None), STEADY).cycles, rel=1e-4)
 

@@ -19,6 +19,8 @@ EVENTS = HISTORY._replace(cycles=np.where(HISTORY.cycles > 0, WEIGHTS, HISTORY.c
 PARIS = {"geometry": {"kind": "constant", "y": 1}, "law": {"kind": "paris", "C": 1e-13, "m": 3}}
 CRACKS = [
     {},
+    {"residual_mpa": 0},
+    {"sequence": "wheeler"},
     {"sequence": "wheeler-underloads", "residual_mpa": 0},
     {"sequence": "willenborg", "law": {"kind": "forman-mettu", "C": 1e-12, "m": 3}, "depth_mm": 2},
     {"keep_aspect": True, "depth_mm": 20, "final_depth_mm": 21},
@@ -48,7 +50,7 @@ def test_any_cutting_of_the_events_gives_the_same_bits(keys, cuts):
 
 
 def test_retardation_only_slows_the_crack():
-    state = tracked(weld(), EVENTS)
+    state = tracked(weld(residual_mpa=0), EVENTS)
     assert 0.15 < state["depth_with_sequence_mm"] < state["depth_mm"]
     assert state["depth_mm"] == tracked(weld(sequence="none"), EVENTS)["depth_with_sequence_mm"]
 
