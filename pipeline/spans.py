@@ -27,6 +27,10 @@ def union(spans: Iterable[Span]) -> list[Span]:
     return joined
 
 
+def widened(spans: Iterable[Span], by_us: int) -> list[Span]:
+    return union((start - by_us, end + by_us) for start, end in spans if start < end)
+
+
 def within(spans: Iterable[Span], start_us: int, end_us: int) -> list[Span]:
     return [(max(start, start_us), min(end, end_us)) for start, end in spans if start < end_us and end > start_us]
 

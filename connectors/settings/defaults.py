@@ -17,6 +17,11 @@ def with_defaults(farm: dict[str, Any]) -> dict[str, Any]:
     if not isinstance(defaults, dict) or not isinstance(turbines, list):
         return farm
     merged = [_turbine(defaults, turbine) if isinstance(turbine, dict) else turbine for turbine in turbines]
+    tables = [turbine for turbine in merged if isinstance(turbine, dict)]
+    for turbine in tables:  # one that is like another stands on the same structure, unless it has its own
+        for other in tables if "like" in turbine else ():
+            if other.get("id") == turbine["like"] and "structure" in other:
+                turbine.setdefault("structure", other["structure"])
     return {**farm, "defaults": {}, "turbines": merged}
 
 

@@ -10,6 +10,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
 from connectors.settings.alerts import AlertSettings
+from connectors.settings.computed import ComputedSpot, check_sensors, on_structure
 from connectors.settings.defaults import with_defaults
 from connectors.settings.inspections import check_inspections
 from connectors.settings.kafka import KafkaSettings
@@ -28,7 +29,11 @@ from connectors.settings.model import (
 from connectors.settings.reliability import WindSettings
 from connectors.settings.rings import DirectSpot, RingSettings
 from connectors.settings.sources import MetoceanSource, ScadaSource, Source, StrainSource
+from connectors.settings.structure import AccelerometerSettings, StructureSettings
 from connectors.settings.welds import Weld
+from pipeline.units import RECORD_US
+
+Spot = RingSettings | DirectSpot | ComputedSpot
 
 
 class Counting(Settings):
@@ -57,7 +62,9 @@ class Turbine(Settings):
     strain: StrainSource | None = None
     scada: ScadaSource | None = None
     metocean: MetoceanSource | None = None
+    structure: StructureSettings | None = None
     rings: tuple[RingSettings, ...] = ()
+    accelerometers: tuple[AccelerometerSettings, ...] = ()
     welds: tuple[Weld, ...]
 
     @model_validator(mode="before")
@@ -67,6 +74,7 @@ class Turbine(Settings):
             "[turbines.strain]": StrainSource,
             "[[turbines.rings]]": RingSettings,
             "[[turbines.welds]]": Weld,
+            "[turbines.structure]": StructureSettings,
         }
         return _refuse_misplaced(table, cls, homes)
 
@@ -80,12 +88,16 @@ class Turbine(Settings):
     @field_validator("welds")
     @classmethod
     def _welds_take_their_section(cls, welds: tuple[Weld, ...], info: ValidationInfo) -> tuple[Weld, ...]:
-        if "rings" not in info.data:  # they are at fault themselves
+        if not {"rings", "structure"} <= info.data.keys():  # they are at fault themselves
             return welds
         if not welds:
             raise ValueError("there is no weld to assess; add [[turbines.welds]]")
         rings = {ring.id: ring for ring in info.data["rings"]}
-        return tuple(_with_section(weld, rings, borrowed=bool(info.data.get("like"))) for weld in welds)
+        structure, borrowed = info.data["structure"], bool(info.data.get("like"))
+        return tuple(
+            on_structure(weld, structure) if weld.is_computed else _with_section(weld, rings, borrowed)
+            for weld in welds
+        )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -94,6 +106,7 @@ class Turbine(Settings):
                 'give either [turbines.strain], or like = "<id of a turbine with gauges>" for a turbine without'
             )
         _refuse_repeats("weld", (weld.id for weld in self.welds))
+        check_sensors(self.structure, self.rings, self.accelerometers, computes=bool(self.computed_spots))
         _refuse_repeats("ring or directly measured weld", (spot.id for spot in self.spots))
         for spot in self.spots:
             assert self.strain is not None
@@ -108,14 +121,34 @@ class Turbine(Settings):
         return self
 
     @property
-    def spots(self) -> tuple[RingSettings | DirectSpot, ...]:
-        """All that is counted: the rings, and the welds with gauges of their own."""
+    def spots(self) -> tuple[Spot, ...]:
+        """All that is counted."""
+        return (*self.measured_spots, *self.computed_spots)
+
+    @property
+    def measured_spots(self) -> tuple[RingSettings | DirectSpot, ...]:
+        """The rings, and the welds with gauges of their own."""
         direct = (weld.spot(weld.id) for weld in self.welds if weld.is_direct)
         return (*self.rings, *direct) if self.strain else ()
 
     @property
+    def computed_spots(self) -> tuple[ComputedSpot, ...]:
+        """A ring for each elevation at which a weld has no gauges."""
+        if self.strain is None or self.structure is None:
+            return ()
+        rings = tuple(ring for ring in self.rings if ring.elevation_m is not None)
+        places = {weld.ring_id: weld.elevation_m or 0.0 for weld in self.welds if weld.is_computed}
+        return tuple(ComputedSpot(*place, self.structure, rings, self.accelerometers) for place in places.items())
+
+    @property
+    def reach_us(self) -> int:
+        """How far the strain on each side of a record bears on what is counted for it."""
+        return RECORD_US if self.computed_spots else 0
+
+    @property
     def strain_columns(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(column for spot in self.spots for column in spot.columns))
+        sensors = (*self.measured_spots, *self.accelerometers) if self.strain else ()
+        return tuple(dict.fromkeys(column for sensor in sensors for column in sensor.columns))
 
     @property
     def sources(self) -> dict[str, Source]:
@@ -123,10 +156,11 @@ class Turbine(Settings):
         given = {"scada": self.scada, "metocean": self.metocean, "strain": self.strain}
         return {kind: source for kind, source in given.items() if source is not None}
 
-    def counting_digest(self, spot: RingSettings | DirectSpot) -> str:
+    def counting_digest(self, spot: Spot) -> str:
         """Changes with the settings that the records of a ring depend on."""
         assert self.strain is not None
-        return digest(self.strain.digest(exclude={"files"}), self.counting.digest(), spot.digest())
+        own = spot.digest(exclude={"elevation_m"}) if isinstance(spot, RingSettings) else spot.digest()
+        return digest(self.strain.digest(exclude={"files"}), self.counting.digest(), own)
 
     def columns(self, kind: str) -> tuple[str, ...]:
         """The columns that are read of one kind of data."""

@@ -23,6 +23,7 @@ MOST_GAUGES = 48  # the store names the gauges in use by the bits of one number
 
 class RingSettings(SensorSettings):
     id: Name
+    elevation_m: Number | None = None
     outer_diameter_mm: Positive
     wall_mm: Positive
     gauge_face: Literal["inner", "outer"] = "inner"

@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from connectors.settings.crack import WeldCrack
 from connectors.settings.curves import CurveSetting, build_curve
 from connectors.settings.damage_rules import DamageRuleSettings
 from connectors.settings.inspections import InspectionSettings, PlanSettings
-from connectors.settings.model import Moment, Name, Positive, Settings
+from connectors.settings.model import Moment, Name, Number, Positive, Settings, digest
 from connectors.settings.reliability import ReliabilitySettings
 from connectors.settings.rings import DirectSettings
 from pipeline.fatigue.curves import Curve
@@ -28,6 +28,7 @@ class Corrosion(Settings):
 class Weld(DirectSettings):
     id: Name
     ring: Name | None = None
+    elevation_m: Number | None = None  # without gauges of its own, the weld's stress is then computed
     curve: CurveSetting
     scf: Positive = 1.0
     dff: Positive = 1.0
@@ -40,6 +41,7 @@ class Weld(DirectSettings):
     reliability: ReliabilitySettings = Field(default_factory=ReliabilitySettings)
     inspections: tuple[InspectionSettings, ...] = ()
     inspection_plan: PlanSettings = Field(default_factory=PlanSettings)
+    _scale: float = PrivateAttr(1.0)  # the nominal stress at the weld over that of its computed ring
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -55,9 +57,19 @@ class Weld(DirectSettings):
         return self.ring or self.id
 
     @property
+    def is_computed(self) -> bool:
+        return self.elevation_m is not None and not self.is_direct
+
+    def scaled(self, factor: float) -> "Weld":
+        """Give the weld with a nominal stress that is higher by a factor which follows from the structure."""
+        weld = self.model_copy()
+        weld._scale *= factor
+        return weld
+
+    @property
     def stress_factor(self) -> float:
         """From the ring's nominal stress to the stress that a crack sees."""
-        return self.scf * self.moment_factor
+        return self.scf * self.moment_factor * self._scale
 
     def sn_factor(self, curve: Curve) -> float:
         """From the ring's nominal stress to the stress that meets the S-N curve."""
@@ -75,4 +87,5 @@ class Weld(DirectSettings):
     def tracking_digest(self) -> str:
         """Changes with the settings that the tracked damage depends on."""
         stress = {"ring", "scf", "moment_factor", "wall_mm", "outer_diameter_mm"}
-        return self.digest(include=stress | {"curve", "corrosion", "damage_rule", "crack"})
+        own = self.digest(include=stress | {"curve", "corrosion", "damage_rule", "crack"})
+        return own if self._scale == 1 else digest(own, self._scale)
