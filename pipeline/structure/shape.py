@@ -63,7 +63,7 @@ class Structure:
         return min(sections, key=lambda section: section[0] ** 2 * section[1])
 
     def soil_mn_m2(self, elevation_m: float) -> float:
-        """Give the springs' stiffness. Under scour it falls with the overburden, and starts from zero at the new bed."""
+        """Give the springs' stiffness. Under scour it falls with the overburden, to zero at the new bed."""
         depth_m = (self.seabed_m or 0.0) - elevation_m
         for layer in self.soil:
             if layer.from_m <= depth_m <= layer.to_m and depth_m > self.scour_m:
