@@ -11,14 +11,11 @@ _FORMER_DEFAULTS = {"sequence": {"kind": "wheeler", "exponent": 1.7, "zone_facto
 
 
 def lender(farm: Farm, turbine: Turbine, weld: Weld) -> tuple[Turbine, Weld]:
-    """The turbine and weld whose strain stands for this weld: itself, unless its turbine is `like` another.
-
-    Of the other turbine's welds it is the one of the same id, else the first on a ring of the same id, else the first.
-    """
+    """The turbine and weld whose strain stands for this weld: itself, unless its turbine is `like` another."""
     if turbine.like is None:
         return turbine, weld
     other = next(candidate for candidate in farm.turbines if candidate.id == turbine.like)
-    return other, min(other.welds, key=lambda candidate: (candidate.id != weld.id, candidate.ring_id != weld.ring_id))
+    return other, weld.lender_among(other.welds)
 
 
 def settings_record(farm: Farm, turbine: Turbine, weld: Weld) -> str:

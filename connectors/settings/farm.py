@@ -28,6 +28,7 @@ from connectors.settings.model import (
 )
 from connectors.settings.reliability import WindSettings
 from connectors.settings.rings import DirectSpot, RingSettings
+from connectors.settings.sections import beside_ring, borrowing
 from connectors.settings.sources import MetoceanSource, ScadaSource, Source, StrainSource
 from connectors.settings.structure import AccelerometerSettings, StructureSettings
 from connectors.settings.welds import Weld
@@ -187,6 +188,17 @@ class Farm(Settings):
     def _beside_the_file(cls, path: Path, info: ValidationInfo) -> Path:
         return ((info.context or {}).get("folder", Path()) / os.path.expanduser(path)).resolve()  # noqa: PTH111
 
+    @field_validator("turbines")
+    @classmethod
+    def _borrowed_stress_follows_the_section(cls, turbines: tuple[Turbine, ...]) -> tuple[Turbine, ...]:
+        gauged = {turbine.id: turbine for turbine in turbines if turbine.strain}
+        return tuple(
+            turbine.model_copy(update={"welds": tuple(borrowing(w, other.welds, other.rings) for w in turbine.welds)})
+            if (other := gauged.get(turbine.like or ""))
+            else turbine
+            for turbine in turbines
+        )
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if not self.turbines:
@@ -238,7 +250,8 @@ def _with_section(weld: Weld, rings: dict[str, RingSettings], borrowed: bool) ->
         [name] = rings
     if name in rings:
         section = {key: getattr(weld, key) or getattr(rings[name], key) for key in ("wall_mm", "outer_diameter_mm")}
-        return weld.model_copy(update={"ring": name, **section})
+        weld = weld.model_copy(update={"ring": name, **section})
+        return weld if borrowed else beside_ring(weld, rings[name])
     if not weld.is_direct and not borrowed:
         fault = f"there is no ring {name!r}" if name else "name its `ring`, or give it a `gauge` of its own"
         raise ValueError(f"weld {weld.id!r}: {fault}. {suggestion(name or '', list(rings))}")

@@ -1,5 +1,6 @@
 """A weld in the farm file."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Self
 
 from pydantic import Field, PrivateAttr, model_validator
@@ -32,7 +33,7 @@ class Weld(DirectSettings):
     curve: CurveSetting
     scf: Positive = 1.0
     dff: Positive = 1.0
-    moment_factor: Positive = 1.0  # nominal stress at the weld over that at the ring
+    moment_factor: Positive = 1.0  # nominal stress at the weld over that at the ring; default: by the sections
     wall_mm: Positive | None = None  # default: the ring's
     outer_diameter_mm: Positive | None = None
     corrosion: Corrosion | None = None
@@ -42,6 +43,7 @@ class Weld(DirectSettings):
     inspections: tuple[InspectionSettings, ...] = ()
     inspection_plan: PlanSettings = Field(default_factory=PlanSettings)
     _scale: float = PrivateAttr(1.0)  # the nominal stress at the weld over that of its computed ring
+    _section_factor: float = PrivateAttr(1.0)
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -65,6 +67,23 @@ class Weld(DirectSettings):
         weld = self.model_copy()
         weld._scale *= factor
         return weld
+
+    def lender_among(self, welds: Sequence["Weld"]) -> "Weld":
+        """Of another turbine's welds, that of the same id, else the first on a ring of the same id, else the first."""
+        return min(welds, key=lambda other: (other.id != self.id, other.ring_id != self.ring_id))
+
+    @property
+    def section_factor(self) -> float:
+        """The part of `moment_factor` that is owed to a section weaker than the gauged one."""
+        return self._section_factor
+
+    def raised_by_section(self, factor: float) -> Self:
+        """Give the weld with its moment factor times that of a weaker section."""
+        if factor == 1:
+            return self
+        raised = self.model_copy(update={"moment_factor": self.moment_factor * factor})
+        raised._section_factor = factor
+        return raised
 
     @property
     def stress_factor(self) -> float:
