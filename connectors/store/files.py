@@ -12,6 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from connectors.store.added_columns import ADDED, added_after, with_added_columns
 from connectors.store.refusals import damaged, later_format
 from connectors.store.version import FORMAT_VERSION
 
@@ -80,20 +81,41 @@ def open_parquet(path: Path) -> Iterator[pq.ParquetFile]:
 
 
 def read_parquet(path: Path, columns: Sequence[str] | None = None) -> pa.Table:
+    """A file's rows. Columns that its table gained after the file's format hold missing values."""
+    table = path.parent.parent.name
+    with _readable(path) as file:
+        later = added_after(table, _format(file))
+        rows = file.read(columns and [name for name in columns if name not in later], use_threads=False)
+        whole = len(rows) == file.metadata.num_rows
+    if later:
+        rows = with_added_columns(table, rows)
+    if not whole or not set(ADDED.get(table, ()) if columns is None else columns) <= set(rows.column_names):
+        raise damaged(path, "is damaged (rows or columns are missing)")
+    return (rows.select(columns) if later and columns is not None else rows).replace_schema_metadata()
+
+
+def file_format(path: Path) -> int:
+    with _readable(path) as file:
+        return _format(file)
+
+
+@contextmanager
+def _readable(path: Path) -> Iterator[pq.ParquetFile]:
+    """An open file, whose faults are refused in words for the user."""
     try:
         with open_parquet(path) as file:
-            written_as = int((file.metadata.metadata or {}).get(b"beachmark_format", FORMAT_VERSION))
-            rows = file.read(columns, use_threads=False)
-            whole = len(rows) == file.metadata.num_rows and set(columns or ()) <= set(rows.column_names)
+            if (written_as := _format(file)) <= FORMAT_VERSION:
+                yield file
+                return
     except (ValueError, OSError, pa.ArrowNotImplementedError) as error:
         if getattr(error, "errno", None):  # the system's fault, not the content's
             raise
         raise damaged(path, f"is damaged ({' '.join(str(error).split())[:200]})") from None
-    if written_as > FORMAT_VERSION:
-        raise later_format(path, written_as)
-    if not whole:
-        raise damaged(path, "is damaged (rows or columns are missing)")
-    return rows.replace_schema_metadata()
+    raise later_format(path, written_as)
+
+
+def _format(file: pq.ParquetFile) -> int:
+    return int((file.metadata.metadata or {}).get(b"beachmark_format", FORMAT_VERSION))
 
 
 def parquet_names(folder: Path) -> list[str]:

@@ -8,12 +8,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
 
 from connectors.store.columns import array, rows_where
 from connectors.store.files import parquet_names, read_parquet, write_text
 from connectors.store.integrity import require_whole
+from connectors.store.migration import migrate
 from connectors.store.names import safe_name
 from connectors.store.refusals import damaged, later_format
 from connectors.store.state import State
@@ -37,25 +39,52 @@ class Store:
     root: Path
 
     def __post_init__(self) -> None:
-        marker = self.root / "beachmark.json"
         if self.root.is_file():
             raise InputError(f"{self.root}: the store is a file. Set `store` to a folder.")
-        if not marker.exists():
-            return
-        try:
-            found = int(json.loads(marker.read_text(encoding="utf-8"))["format"])
-        except (ValueError, KeyError, TypeError):
-            raise InputError(f"{marker}: does not name the store's format. Restore it from a backup.") from None
-        if found > FORMAT_VERSION:
-            raise later_format(self.root, found)
+        self._marker()
 
     def create(self) -> None:
-        if not (self.root / "beachmark.json").exists():
+        """Make the store ready for writing: start it, or migrate it from an earlier format."""
+        marker = self._marker()
+        if marker is None:
             self.root.mkdir(parents=True, exist_ok=True)
-            write_text(self.root / "beachmark.json", json.dumps({"format": FORMAT_VERSION}) + "\n")
+            self._mark()
+        elif _is_earlier(marker):
+            self._migrate()
+
+    def _migrate(self) -> None:
+        from filelock import FileLock
+
+        (self.root / "_state").mkdir(exist_ok=True)
+        with FileLock(self.root / "_state" / "migration.lock"):
+            if _is_earlier(self._marker() or {}):
+                log.info("Bringing the store %s to format %d.", self.root, FORMAT_VERSION)
+                self._mark(migrating=True)  # first, so that an earlier version writes nothing more
+                migrate(self.root)
+                self._mark()
+
+    def _marker(self) -> dict[str, Any] | None:
+        path = self.root / "beachmark.json"
+        if not path.exists():
+            return None
+        try:
+            marker = json.loads(path.read_text(encoding="utf-8"))
+            found = int(marker["format"])
+        except (ValueError, KeyError, TypeError):
+            raise InputError(f"{path}: does not name the store's format. Restore it from a backup.") from None
+        if found > FORMAT_VERSION:
+            raise later_format(self.root, found)
+        return {**marker, "format": found}
+
+    def _mark(self, **more: bool) -> None:
+        write_text(self.root / "beachmark.json", json.dumps({"format": FORMAT_VERSION, **more}) + "\n")
 
     def turbine(self, turbine_id: str) -> "TurbineStore":
         return TurbineStore(self, turbine_id)
+
+
+def _is_earlier(marker: dict[str, Any]) -> bool:
+    return marker.get("format") != FORMAT_VERSION or "migrating" in marker
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
+from connectors.store.added_columns import with_added_columns
 from connectors.store.files import sync, write_parquet, write_text
 from connectors.store.refusals import damaged
 from connectors.store.state import State
@@ -35,6 +36,7 @@ class Staging:
         if not len(rows):
             return None, place
         staged = f"{table_name}.{name}.staged"
+        rows = with_added_columns(table_name, rows)
         write_parquet(self.folder / staged, rows, compress=compress, sync_folder=False)  # the commit does
         return staged, place
 

@@ -1,3 +1,3 @@
 """The store's format. A change that an earlier store does not meet needs a new number and a tested migration."""
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2

@@ -111,7 +111,7 @@ def test_a_damaged_commit_point_is_named(store, name, text):
 
 def test_a_file_of_a_later_format_is_refused_also_without_the_marker(store):
     path = store / "files/T01/strain.parquet"
-    pq.write_table(pq.read_table(path).replace_schema_metadata({"beachmark_format": "2"}), path)
+    pq.write_table(pq.read_table(path).replace_schema_metadata({"beachmark_format": "99"}), path)
     delete(store, "beachmark.json")
-    with pytest.raises(InputError, match=r"has format 2.* Upgrade"):
+    with pytest.raises(InputError, match=r"has format 99.* Upgrade"):
         update(store.parent / "farm.toml")
