@@ -25,7 +25,7 @@ def write_demo(folder: Path) -> Path:
     _refuse_anothers_folder(farm_file)
     data.mkdir(parents=True, exist_ok=True)
     if not farm_file.exists():
-        write_text(farm_file, files("connectors").joinpath("demo_farm.toml").read_text(encoding="utf-8"))
+        write_text(farm_file, files(__name__.rpartition(".")[0]).joinpath("demo_farm.toml").read_text(encoding="utf-8"))
     site, hourly = farm.site_weather(), slice(None, None, 6)
     if not (data / "waves.csv").exists():
         waves = {"hs": site.wave_height_m[hourly].round(2), "tp": site.wave_period_s[hourly].round(1)}

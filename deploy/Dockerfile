@@ -1,7 +1,7 @@
 # From the repository's root: docker build --file deploy/Dockerfile --tag beachmark .
 FROM python:3.11-slim AS build
 WORKDIR /source
-COPY pyproject.toml constraints.txt README.md LICENSE ./
+COPY pyproject.toml hatch_build.py constraints.txt README.md LICENSE ./
 COPY beachmark beachmark
 COPY flows flows
 COPY connectors connectors

@@ -14,21 +14,28 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def test_the_wheel_holds_every_file_of_the_packages_and_runs(tmp_path):
+def test_the_wheel_holds_every_file_under_one_name_and_each_module_imports_beside_a_users_own(tmp_path):
     [wheel] = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
     with zipfile.ZipFile(wheel) as archive:
         archive.extractall(tmp_path / "site")
         held = {name for name in archive.namelist() if ".dist-info/" not in name}
-    packages = [
-        path for name in ("beachmark", "flows", "connectors", "pipeline") for path in (ROOT / name).rglob("*.*")
-    ]
-    assert held == {path.relative_to(ROOT).as_posix() for path in packages if "__pycache__" not in path.parts}
-    program = "import connectors.demo, flows.jobs; print(connectors.demo.__file__, flows.jobs.__file__)"
+    layers = ("flows", "connectors", "pipeline")
+    files = [path.relative_to(ROOT) for name in ("beachmark", *layers) for path in (ROOT / name).rglob("*.*")]
+    names = {path.as_posix().removeprefix("beachmark/") for path in files if "__pycache__" not in path.parts}
+    assert held == {f"beachmark/{name}" for name in names} >= {"beachmark/py.typed"}
+    for layer in layers:
+        (tmp_path / f"{layer}.py").write_text("raise SystemExit('the module of a user was imported')")
+    program = (
+        "import beachmark, importlib, pkgutil;"
+        "[getattr(beachmark, name) for name in beachmark.__all__];"
+        "[importlib.import_module(found.name) for found in pkgutil.walk_packages(beachmark.__path__, 'beachmark.')];"
+        "print(beachmark.__file__)"
+    )
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
     done = subprocess.run(
         [sys.executable, "-c", program], cwd=tmp_path, env=environment, capture_output=True, text=True
     )
-    assert [Path(path).is_relative_to(tmp_path) for path in done.stdout.split()] == [True, True], done.stderr
+    assert Path(done.stdout.strip()).is_relative_to(tmp_path), done.stderr
 
 
 def anchors(page):
