@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 import beachmark
+from connectors.output_streams import set_up_streams
 from pipeline.errors import InputError
 
 COMMANDS = (
@@ -76,6 +77,7 @@ def main(arguments: list[str] | None = None) -> None:
         logger = logging.getLogger(package)
         logger.handlers, logger.propagate = [_StandardError()], False
         logger.setLevel(logging.INFO)
+    set_up_streams()
     try:
         application(arguments[0] if arguments else None)(arguments, prog_name="beachmark")
     except InputError as error:

@@ -1,7 +1,6 @@
 """A farm's status as a table to read."""
 
 import shutil
-import sys
 import textwrap
 from collections import Counter, defaultdict
 from typing import Any
@@ -31,9 +30,7 @@ _MOST_NAMED = 6
 
 def print_status(status: dict[str, Any]) -> None:
     width = min(max(shutil.get_terminal_size((120, 24)).columns, 60), 120)
-    # A name that the terminal cannot show must not cost the user the table.
-    encoding = sys.stdout.encoding or "utf-8"
-    print(status_text(status, width).encode(encoding, "replace").decode(encoding))
+    print(status_text(status, width))
 
 
 def status_text(status: dict[str, Any], width: int = 120) -> str:
