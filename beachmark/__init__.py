@@ -7,17 +7,22 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from flows.library.farm import Farm, open_farm
+    from flows.library.weld import Weld
     from flows.studies.kinds import run_study
     from pipeline.errors import InputError
     from pipeline.fatigue.miner import ring_damage
     from pipeline.fatigue.rainflow import Cycles, count_cycles
 
-__all__ = ["Cycles", "InputError", "count_cycles", "ring_damage", "run_study"]
+__all__ = ["Cycles", "Farm", "InputError", "Weld", "count_cycles", "open_farm", "ring_damage", "run_study"]
 
 _HOMES = {
     "Cycles": "pipeline.fatigue.rainflow",
+    "Farm": "flows.library.farm",
     "InputError": "pipeline.errors",
+    "Weld": "flows.library.weld",
     "count_cycles": "pipeline.fatigue.rainflow",
+    "open_farm": "flows.library.farm",
     "ring_damage": "pipeline.fatigue.miner",
     "run_study": "flows.studies.kinds",
 }

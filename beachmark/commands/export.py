@@ -16,10 +16,16 @@ def export(
         ),
     ],
     turbine: Annotated[str | None, typer.Option(metavar="ID", help="Only this turbine.")] = None,
+    start: Annotated[str | None, typer.Option(metavar="DATE", help="From this date or time on (UTC).")] = None,
+    end: Annotated[
+        str | None, typer.Option(metavar="DATE", help="Up to this date or time, and not including it.")
+    ] = None,
 ) -> None:
     """Print a table of the store as CSV."""
     from connectors.csv_text import write_rows
+    from connectors.settings.dates import given_time
     from connectors.settings.farm import load_farm
     from connectors.store.export import table_rows
 
-    write_rows(sys.stdout, table_rows(load_farm(farm_file), table, turbine))
+    span = given_time(start, "--start"), given_time(end, "--end")
+    write_rows(sys.stdout, table_rows(load_farm(farm_file), table, turbine, *span))

@@ -43,26 +43,22 @@ def asset_files() -> dict[str, bytes]:
     return {f"assets/{path.name}": path.read_bytes() for path in (plotly, *sorted((_HERE / "assets").glob("[!.]*")))}
 
 
-def farm_files(
-    site: Site, standings: Iterable[Standing], places: Mapping[str, tuple[float, float]], alerts: Sequence[Alert]
-) -> dict[str, bytes]:
+def farm_parts(
+    standings: Iterable[Standing], places: Mapping[str, tuple[float, float]], alerts: Sequence[Alert]
+) -> dict[str, Any]:
+    """What the farm's page is made of, its plots among it."""
     overview = Overview(standings, alerts)
-    plan = map_plot(places, overview.ranking)
-    page = _page("farm.html", site, [], overview.ranking, overview=overview, map=plan)
-    return {"welds.csv": ranking_csv(overview.ranking), INDEX: page}
+    return {"overview": overview, "map": map_plot(places, overview.ranking)}
 
 
-def turbine_files(site: Site, welds: Sequence[WeldView]) -> dict[str, bytes]:
-    files = {
-        f"{weld.standing.folder}/{name}": content for weld in welds for name, content in _weld_files(site, weld).items()
-    }
-    overview, turbine = Overview(weld.standing for weld in welds), welds[0].summary.turbine
+def turbine_parts(welds: Sequence[WeldView]) -> dict[str, Any]:
+    """What a turbine's page is made of, its plots among it."""
     # Welds on one ring share its gauges and its calendar.
     by_ring = {weld.ring: weld for weld in reversed(welds)}
     rings = [weld for weld in welds if by_ring[weld.ring] is weld]
     polar = [weld for weld in welds if len(weld.summary.measured_by_angle) > 1] or welds[:1]
-    parts = {
-        "overview": overview,
+    return {
+        "overview": Overview(weld.standing for weld in welds),
         "welds": welds,
         "weld": max(welds, key=lambda weld: weld.summary.age_years is not None),
         "damage": damage.welds_plot(welds),
@@ -76,12 +72,10 @@ def turbine_files(site: Site, welds: Sequence[WeldView]) -> dict[str, bytes]:
             for index, weld in enumerate([weld for weld in rings if weld.gauge_names] or welds[:1], 1)
         ],
     }
-    files[f"{turbine_folder(turbine)}/welds.csv"] = ranking_csv(overview.ranking)
-    files[welds[0].standing.turbine_page] = _page("turbine.html", site, [(turbine, "")], overview.ranking, **parts)
-    return files
 
 
-def _weld_files(site: Site, weld: WeldView) -> dict[str, bytes]:
+def weld_parts(weld: WeldView) -> dict[str, Any]:
+    """What a weld's page is made of, its plots among it."""
     makers = (
         damage.life_plot,
         damage.ring_plot,
@@ -94,10 +88,31 @@ def _weld_files(site: Site, weld: WeldView) -> dict[str, bytes]:
         calendar_plot,
     )
     plots = {plot.id: plot for plot in (*(make(weld) for make in makers), *loads.wind_plots(weld))}
+    return {"weld": weld, "overview": Overview([weld.standing]), "plots": plots}
+
+
+def farm_files(site: Site, *inputs: Any) -> dict[str, bytes]:
+    """`inputs` are those of `farm_parts`."""
+    parts = farm_parts(*inputs)
+    ranking = parts["overview"].ranking
+    return {"welds.csv": ranking_csv(ranking), INDEX: _page("farm.html", site, [], ranking, **parts)}
+
+
+def turbine_files(site: Site, welds: Sequence[WeldView]) -> dict[str, bytes]:
+    files = {
+        f"{weld.standing.folder}/{name}": content for weld in welds for name, content in _weld_files(site, weld).items()
+    }
+    parts, turbine = turbine_parts(welds), welds[0].summary.turbine
+    ranking = parts["overview"].ranking
+    files[f"{turbine_folder(turbine)}/welds.csv"] = ranking_csv(ranking)
+    files[welds[0].standing.turbine_page] = _page("turbine.html", site, [(turbine, "")], ranking, **parts)
+    return files
+
+
+def _weld_files(site: Site, weld: WeldView) -> dict[str, bytes]:
     tables, standing = weld_csvs(weld), weld.standing
     trail = [(weld.summary.turbine, standing.turbine_page), (weld.summary.weld, standing.page)]
-    parts = {"weld": weld, "overview": Overview([standing]), "plots": plots, "tables": list(tables)}
-    return {**tables, INDEX: _page("weld.html", site, trail, [standing], **parts)}
+    return {**tables, INDEX: _page("weld.html", site, trail, [standing], tables=list(tables), **weld_parts(weld))}
 
 
 def _page(

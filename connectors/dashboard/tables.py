@@ -76,8 +76,13 @@ def ranking_csv(ranking: Iterable[Standing]) -> bytes:
 
 def weld_csvs(weld: WeldView) -> dict[str, bytes]:
     """By file name. A table without rows is left out."""
+    return {f"{name}.csv": _csv(columns) for name, columns in weld_tables(weld).items() if any(columns.values())}
+
+
+def weld_tables(weld: WeldView) -> dict[str, Columns]:
+    """The numbers behind each plot of a weld's page."""
     detail, by_angle = weld.detail, weld.summary.measured_by_angle
-    tables: dict[str, Columns] = {
+    return {
         "damage": _over_life(weld, detail.damage),
         "angles": {"angle_deg": [float(angle) for angle in by_angle], "measured_damage": list(by_angle.values())},
         "probability": _probabilities(weld),
@@ -93,7 +98,6 @@ def weld_csvs(weld: WeldView) -> dict[str, bytes]:
         "faults": _rows(detail.faults),
         "assumptions": {"assumption": list(detail.assumptions), "value": list(detail.assumptions.values())},
     }
-    return {f"{name}.csv": _csv(columns) for name, columns in tables.items() if any(columns.values())}
 
 
 def _lists(series: Any) -> Columns:

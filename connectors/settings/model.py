@@ -3,10 +3,10 @@
 import difflib
 import hashlib
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Protocol, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
@@ -69,6 +69,12 @@ class Settings(BaseModel):
         return digest(self.model_dump_json(exclude_defaults=True, **selection))
 
 
+class _HasId(Protocol):
+    @property
+    def id(self) -> str: ...
+
+
+Named = TypeVar("Named", bound=_HasId)
 Table = TypeVar("Table", bound=Settings)
 
 
@@ -81,6 +87,14 @@ def suggestion(word: str, known: list[str]) -> str:
     spelled = {name.lower(): name for name in known}
     nearest = difflib.get_close_matches(word.lower(), spelled, 1, 0.5)
     return f"Did you mean {spelled[nearest[0]]!r}?" if nearest else f"Known here: {', '.join(known) or 'none'}."
+
+
+def named(kind: str, name: str, known: Sequence[Named], path: Path) -> Named:
+    """The turbine or weld of that id, among those of the farm file at `path`."""
+    ids = [entry.id for entry in known]
+    if name not in ids:
+        raise InputError(f"{path} has no {kind} {name!r}. {suggestion(str(name), ids)}")
+    return known[ids.index(name)]
 
 
 def read_toml(path: Path) -> dict[str, Any]:

@@ -6,7 +6,7 @@ assessment that was made last, with the detail behind it; detail for every day w
 
 import io
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, reduce
 from pathlib import Path
@@ -158,25 +158,44 @@ def read_life_history(store: Path, turbine_id: str, until_us: int | None = None)
     return histories
 
 
-def _rows(assessment: TurbineAssessment, settings: Mapping[str, str]) -> pa.Table:
-    """By way of JSON, the one way to columns with nulls that does not import pandas."""
-    from pyarrow.json import ParseOptions, ReadOptions, read_json
+def summary_rows(welds: Iterable[tuple[Summary, StoredSummary | None, Sequence[str]]]) -> pa.Table:
+    """Rows as in `assessments`, from each weld's summary, what is stored of it if anything, and its warnings."""
+    rows = (
+        _flat(summary, warnings)
+        | ({"as_of": iso(stored.as_of_us), "version": stored.version, "settings": stored.settings} if stored else {})
+        for summary, stored, warnings in welds
+    )
+    return _table(rows, pa.schema(_DAILY))
 
-    lines = []
-    for weld in assessment.welds:
-        row = {name: reduce(getattr, place.split("."), weld.summary) for name, _, place in _FLAT} | {
+
+def _rows(assessment: TurbineAssessment, settings: Mapping[str, str]) -> pa.Table:
+    rows = (
+        _flat(weld.summary, weld.summary.warnings)
+        | {
             "as_of": iso(assessment.as_of_us),
-            "warnings": "\n".join(weld.summary.warnings),
             "version": assessment.version,
             "settings": settings.get(weld.summary.weld, "{}"),
             "newest_data": assessment.newest_data_us and iso(assessment.newest_data_us),
             "summary": _json(weld.summary.to_json()),
             "detail": _json(weld.detail),
         }
-        lines.append(_json(row))
-    text = "\n".join(lines).encode()
+        for weld in assessment.welds
+    )
+    return _table(rows, _LATEST)
+
+
+def _flat(summary: Summary, warnings: Sequence[str]) -> dict[str, Any]:
+    row = {name: reduce(getattr, place.split("."), summary) for name, _, place in _FLAT}
+    return row | {"warnings": "\n".join(warnings)}
+
+
+def _table(rows: Iterable[dict[str, Any]], schema: pa.Schema) -> pa.Table:
+    """By way of JSON, the one way to columns with nulls that does not import pandas."""
+    from pyarrow.json import ParseOptions, ReadOptions, read_json
+
+    text = "\n".join(map(_json, rows)).encode()
     options = ReadOptions(use_threads=False, block_size=len(text) + 1)
-    return read_json(io.BytesIO(text), options, ParseOptions(explicit_schema=_LATEST))
+    return read_json(io.BytesIO(text), options, ParseOptions(explicit_schema=schema))
 
 
 def _summary(text: str) -> Summary:

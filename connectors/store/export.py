@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import fields
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from connectors.settings.farm import Farm, Turbine
-from connectors.settings.model import suggestion
+from connectors.settings.model import named, suggestion
 from connectors.store.columns import array, numbers, rows_where, texts
 from connectors.store.conditions import read_conditions
 from connectors.store.dead_letters import read_dead_letters
@@ -18,43 +19,68 @@ from connectors.store.tables import TABLES
 from pipeline.errors import InputError
 from pipeline.signals.conditions import Conditions
 from pipeline.signals.summary import DEVIATIONS, MEANS, SUMMARY_COLUMNS
+from pipeline.spans import FOREVER, Span
+from pipeline.units import DAY_US
 
 NAMES = (*TABLES, "assessments", "files", "dead_letters")
 
 # What only the next run needs.
 _INTERNAL = {"checkpoint", "class_sums", "stamp", *SUMMARY_COLUMNS} - {*MEANS, *DEVIATIONS}
 _FAULTS_HEADER = ("turbine", "ring", "start", "gauge", "reason", "samples")
+_LEAST_HEADER = ("turbine", "start")
 
 
-def table_rows(farm: Farm, name: str, turbine_id: str | None = None) -> Iterator[Sequence[Any]]:
-    """The header, then the rows by turbine, ring or weld, and time."""
-    ids = [turbine.id for turbine in farm.turbines]
+def table_rows(
+    farm: Farm, name: str, turbine_id: str | None = None, start_us: int | None = None, end_us: int | None = None
+) -> Iterator[Sequence[Any]]:
+    """The header, then the rows of `table_parts` as plain values."""
+    header: list[str] = []
+    for rows in table_parts(farm, name, turbine_id, start_us, end_us):
+        if not header:
+            header = rows.column_names
+            yield header
+        yield from zip(*(_values(rows, column) for column in header), strict=True)
+
+
+def table_parts(
+    farm: Farm, name: str, turbine_id: str | None = None, start_us: int | None = None, end_us: int | None = None
+) -> Iterator[pa.Table]:
+    """A table's rows by turbine, ring or weld, and time, from `start_us` up to `end_us`. There is at least one part."""
     if name not in NAMES:
         raise InputError(f"there is no table {name!r}. {suggestion(name, list(NAMES))}")
-    if turbine_id is not None and turbine_id not in ids:
-        raise InputError(f"{farm.path} has no turbine {turbine_id!r}. {suggestion(turbine_id, ids)}")
+    chosen = farm.turbines if turbine_id is None else [named("turbine", turbine_id, farm.turbines, farm.path)]
     if not farm.store.is_dir():
         raise InputError(f"{farm.store}: there is no store yet. Run `beachmark replay` first.")
+    span = -FOREVER if start_us is None else start_us, FOREVER if end_us is None else end_us
     if name == "dead_letters":
-        parts = iter([read_dead_letters(farm.store)])
+        letters = read_dead_letters(farm.store)
+        own = np.array([turbine_id in (None, each) for each in letters["turbine"].to_pylist()], bool)
+        parts = iter([rows_where(letters, own)])
     else:
-        store, chosen = Store(farm.store), [each for each in farm.turbines if turbine_id in (None, each.id)]
-        parts = (rows for turbine in chosen for rows in _parts(store.turbine(turbine.id), turbine, name))
-    header: list[str] = []
-    for rows in parts:
-        if not header:
-            header = [column for column in rows.column_names if column not in _INTERNAL]
-            yield header
-        found = zip(*(_values(rows, column) for column in header), strict=True)
-        index = header.index("turbine")
-        yield from (row for row in found if turbine_id in (None, row[index]))
-    if not header:
-        yield _FAULTS_HEADER if name == "faults" else ("turbine", "start")
+        store = Store(farm.store)
+        parts = (rows for turbine in chosen for rows in _parts(store.turbine(turbine.id), turbine, name, span))
+    if (first := next(parts, None)) is None:
+        yield pa.table({column: pa.nulls(0) for column in (_FAULTS_HEADER if name == "faults" else _LEAST_HEADER)})
+        return
+    for rows in chain([first], parts):
+        yield _within(rows, span).drop_columns([column for column in rows.column_names if column in _INTERNAL])
 
 
-def _parts(store: TurbineStore, turbine: Turbine, name: str) -> Iterator[pa.Table]:
-    folder = store.folder(name)
-    parts = (read_parquet(folder / file) for file in sorted(parquet_names(folder)))
+def _within(rows: pa.Table, span: Span) -> pa.Table:
+    """The rows whose time is in the span; of `files`, those that hold some of it."""
+    if span == (-FOREVER, FOREVER) or not rows:
+        return rows
+    time = array(rows, next(column for column in ("start", "as_of", "received") if column in rows.column_names))
+    last = array(rows, "end") - 1 if "end" in rows.column_names else time
+    return rows_where(rows, (last >= span[0]) & (time < span[1]))
+
+
+def _parts(store: TurbineStore, turbine: Turbine, name: str, span: Span) -> Iterator[pa.Table]:
+    paths = [store.folder(name) / file for file in sorted(parquet_names(store.folder(name)))]
+    if name in TABLES and span != (-FOREVER, FOREVER):
+        # The day before tells whether the first record starts with a step. Any one file gives the columns.
+        paths = store.files(TABLES[name], None, max(span[0] - DAY_US, -FOREVER), span[1]) or paths[:1]
+    parts = map(read_parquet, paths)
     if name == "records":
         conditions = read_conditions(store)
         return (_with_conditions(rows.drop_columns("settings"), conditions) for rows in _with_steps(parts, turbine))

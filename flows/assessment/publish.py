@@ -2,7 +2,6 @@
 
 import hashlib
 import logging
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,11 +10,11 @@ import orjson
 
 from connectors.dashboard import pages
 from connectors.dashboard.folder import INDEX, writing
-from connectors.dashboard.standing import Standing, changes, ranked
+from connectors.dashboard.standing import Standing, changes
 from connectors.dashboard.tables import artifact_row
 from connectors.dashboard.views import WeldView, weld_view
 from connectors.release import version
-from connectors.settings.farm import Farm
+from connectors.settings.farm import Farm, Turbine
 from connectors.store.assessments import LifeHistory, read_assessment, read_life_history
 from flows.assessment.status import Status, read_status
 from pipeline.reliability.assessment import Summary, WeldAssessment
@@ -26,49 +25,56 @@ logger = logging.getLogger(__name__)
 def publish(farm: Farm) -> Path:
     """Bring the dashboard up to date, and give its first page. A file that would not change is left alone."""
     site, design = pages.Site(farm.name, version()), pages.design_stamp()
-    places = {
-        turbine.id: (turbine.latitude, turbine.longitude)
-        for turbine in farm.turbines
-        if turbine.latitude is not None and turbine.longitude is not None
-    }
     standings: list[Standing] = []
     # The store is read under the lock, so that the last of two publishers writes the newest results.
     with writing(farm.dashboard) as folder:
         folder.update("assets", design, pages.asset_files)
         status = read_status(farm)
-        for turbine_id, welds in _turbines(farm, status):
-            folder.update(f"turbine {turbine_id}", _stamp(design, site, welds), pages.turbine_files, site, welds)
+        for turbine in farm.turbines:  # one at a time, so that a large farm's plots are never in memory together
+            welds = weld_views(farm, turbine, status)
+            folder.update(f"turbine {turbine.id}", _stamp(design, site, welds), pages.turbine_files, site, welds)
             standings += [weld.standing for weld in welds]
-        whole = (site, standings, places, status.farm_alerts)
+        whole = (site, *_farm_inputs(farm, standings, status))
         folder.update("farm", _stamp(design, *whole), pages.farm_files, *whole)
     return farm.dashboard / INDEX
 
 
 def farm_table(farm: Farm) -> list[dict[str, Any]]:
     """The farm page's table, the most urgent weld first, rounded for reading."""
-    standings = [weld.standing for _, welds in _turbines(farm, read_status(farm)) for weld in welds]
-    return [artifact_row(standing) for standing in ranked(standings)]
+    return [artifact_row(standing) for standing in farm_page_parts(farm, read_status(farm))["overview"].ranking]
 
 
-def _turbines(farm: Farm, status: Status) -> Iterator[tuple[str, list[WeldView]]]:
-    """One turbine at a time, so that a large farm's plots are never in memory together."""
-    # The status adds the alerts that no stored assessment can hold: stale data, changed settings.
-    alerts = {(weld.summary.turbine, weld.summary.weld): weld.summary.alerts for weld in status.welds}
-    for turbine in farm.turbines:
-        assessment = read_assessment(farm.store, turbine.id)
-        results = {each.summary.weld: each for each in assessment.welds} if assessment else {}
-        histories = _histories(farm, turbine.id, assessment.as_of_us) if assessment else {}
-        views = []
-        for weld in turbine.welds:
-            result = results.get(weld.id) or WeldAssessment(Summary(turbine.id, weld.id))
-            summary = replace(result.summary, alerts=alerts[turbine.id, weld.id])
-            history, standing, made_by = histories.get(weld.id), Standing(summary, None), None
-            if assessment and weld.id in results:
-                earlier = (history.as_of_us, history.life_years) if history else ([], [])
-                moves = changes(assessment.as_of_us, standing.life_years, *earlier)
-                standing, made_by = Standing(summary, assessment.as_of_us, *moves), assessment.version
-            views.append(weld_view(turbine, weld, standing, result.detail, history, made_by))
-        yield turbine.id, views
+def farm_page_parts(farm: Farm, status: Status) -> dict[str, Any]:
+    """What the farm's page is made of, with no file written."""
+    standings = [weld.standing for turbine in farm.turbines for weld in weld_views(farm, turbine, status)]
+    return pages.farm_parts(*_farm_inputs(farm, standings, status))
+
+
+def _farm_inputs(farm: Farm, standings: list[Standing], status: Status) -> tuple[Any, ...]:
+    places = {
+        turbine.id: (turbine.latitude, turbine.longitude)
+        for turbine in farm.turbines
+        if turbine.latitude is not None and turbine.longitude is not None
+    }
+    return standings, places, status.farm_alerts
+
+
+def weld_views(farm: Farm, turbine: Turbine, status: Status) -> list[WeldView]:
+    """What the pages of a turbine's welds are made from. The status adds the alerts that no stored result can hold."""
+    assessment = read_assessment(farm.store, turbine.id)
+    results = {each.summary.weld: each for each in assessment.welds} if assessment else {}
+    histories = _histories(farm, turbine.id, assessment.as_of_us) if assessment else {}
+    views = []
+    for weld in turbine.welds:
+        result = results.get(weld.id) or WeldAssessment(Summary(turbine.id, weld.id))
+        summary = replace(result.summary, alerts=status.by_weld[turbine.id, weld.id].summary.alerts)
+        history, standing, made_by = histories.get(weld.id), Standing(summary, None), None
+        if assessment and weld.id in results:
+            earlier = (history.as_of_us, history.life_years) if history else ([], [])
+            moves = changes(assessment.as_of_us, standing.life_years, *earlier)
+            standing, made_by = Standing(summary, assessment.as_of_us, *moves), assessment.version
+        views.append(weld_view(turbine, weld, standing, result.detail, history, made_by))
+    return views
 
 
 def _histories(farm: Farm, turbine_id: str, until_us: int) -> dict[str, LifeHistory]:

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from connectors.release import version
@@ -26,6 +27,10 @@ class WeldStatus:
     summary: Summary  # with every alert that is open on the weld or its turbine
     warnings: list[str]  # the sentences of those that bear on its numbers
     life_from_today_years: float | None
+    stored: StoredSummary | None  # as it was assessed, if it was
+
+    def to_json(self) -> dict[str, Any]:
+        return self.summary.to_json() | {"warnings": self.warnings, "life_from_today_years": self.life_from_today_years}
 
 
 @dataclass(frozen=True)
@@ -36,20 +41,21 @@ class Status:
     turbines: list[dict[str, Any]]
     farm_alerts: list[Alert]  # those that concern no turbine of the farm
 
+    @cached_property
+    def by_weld(self) -> dict[tuple[str, str], WeldStatus]:
+        """By the ids of the turbine and the weld."""
+        return {(weld.summary.turbine, weld.summary.weld): weld for weld in self.welds}
+
     @property
     def alerts(self) -> list[Alert]:
         """Every open alert once, the most urgent first."""
         return by_urgency([*self.farm_alerts, *(alert for weld in self.welds for alert in weld.summary.alerts)])
 
     def to_json(self) -> dict[str, Any]:
-        welds = [
-            weld.summary.to_json() | {"warnings": weld.warnings, "life_from_today_years": weld.life_from_today_years}
-            for weld in self.welds
-        ]
         return {
             "alerts": list(map(asdict, self.alerts)),
             "as_of": _iso(self.as_of_us),
-            "welds": welds,
+            "welds": [weld.to_json() for weld in self.welds],
             "farm": self.farm,
             "turbines": self.turbines,
             "warnings": [alert.text for alert in self.farm_alerts],
@@ -134,7 +140,7 @@ def _welds(
         placed = (replace(alert, turbine=turbine.id) for alert in on_numbers + alarms + by_today)
         alerts = by_urgency(farm.alerts.with_muting(alert, now_us) for alert in placed)
         life = life_from_today(summary, as_of_us, now_us)
-        welds.append(WeldStatus(replace(summary, alerts=alerts), [alert.text for alert in on_numbers], life))
+        welds.append(WeldStatus(replace(summary, alerts=alerts), [alert.text for alert in on_numbers], life, entry))
     return welds
 
 
