@@ -11,10 +11,10 @@ _FORMER_DEFAULTS = {"sequence": {"kind": "wheeler", "exponent": 1.7, "zone_facto
 
 
 def lender(farm: Farm, turbine: Turbine, weld: Weld) -> tuple[Turbine, Weld]:
-    """The turbine and weld whose strain stands for this weld: itself, unless its turbine is `like` another."""
+    """The turbine and weld whose strain stands for this weld: itself, or that of the first which it is `like`."""
     if turbine.like is None:
         return turbine, weld
-    other = next(candidate for candidate in farm.turbines if candidate.id == turbine.like)
+    other = next(candidate for candidate in farm.turbines if candidate.id == turbine.lenders[0])
     return other, weld.lender_among(other.welds)
 
 
@@ -53,9 +53,11 @@ def _record(farm: Farm, turbine: Turbine, weld: Weld, with_defaults: bool) -> di
         "exclude_none": True,
         "exclude_defaults": not with_defaults,
     }
+    lent = [_record(farm, *lender(farm, each, weld), with_defaults) for each in turbine.with_each_lender if each.like]
     return {
-        **({"like": _record(farm, *lender(farm, turbine, weld), with_defaults)} if turbine.like else {}),
-        **turbine.model_dump(include={"commissioned", "design_life_years", "wind", "counting"}, **how),
+        **({"like": lent[0]} if lent else {}),
+        **({"also_like": dict(zip(turbine.lenders[1:], lent[1:], strict=True))} if lent[1:] else {}),
+        **turbine.model_dump(include={"commissioned", "design_life_years", "wind", "counting", "changes"}, **how),
         **{kind: source.model_dump(exclude={"files"}, **how) for kind, source in turbine.sources.items()},
         "ring": next((ring.model_dump(**how) for ring in turbine.rings if ring.id == weld.ring), None),
         "weld": weld.model_dump(**how),

@@ -18,10 +18,12 @@ def with_defaults(farm: dict[str, Any]) -> dict[str, Any]:
         return farm
     merged = [_turbine(defaults, turbine) if isinstance(turbine, dict) else turbine for turbine in turbines]
     tables = [turbine for turbine in merged if isinstance(turbine, dict)]
-    for turbine in tables:  # one that is like another stands on the same structure, unless it has its own
-        for other in tables if "like" in turbine else ():
-            if other.get("id") == turbine["like"] and "structure" in other:
-                turbine.setdefault("structure", other["structure"])
+    structures = {str(turbine.get("id")): turbine["structure"] for turbine in tables if "structure" in turbine}
+    for turbine in tables:  # one that is like others stands on the first one's structure, unless it has its own
+        like = turbine.get("like", [])
+        for name in like if isinstance(like, list) else [like]:
+            if str(name) in structures:
+                turbine.setdefault("structure", structures[str(name)])
     return {**farm, "defaults": {}, "turbines": merged}
 
 

@@ -26,7 +26,7 @@ from connectors.settings.model import (
     suggestion,
     validate,
 )
-from connectors.settings.reliability import WindSettings
+from connectors.settings.reliability import Change, WindSettings
 from connectors.settings.rings import DirectSpot, RingSettings
 from connectors.settings.sections import beside_ring, borrowing
 from connectors.settings.sources import MetoceanSource, ScadaSource, Source, StrainSource
@@ -57,7 +57,8 @@ class Turbine(Settings):
     design_life_years: Annotated[Positive, Field(le=200)] = 25.0
     latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
     longitude: Annotated[Number, Field(ge=-180, le=180)] | None = None
-    like: Name | None = None  # for a turbine without gauges: the instrumented one that stands in for it
+    like: Name | tuple[Name, ...] | None = None  # for a turbine without gauges: those whose strain stands in
+    changes: tuple[Change, ...] = ()
     wind: WindSettings = Field(default_factory=WindSettings)
     counting: Counting = Field(default_factory=Counting)
     strain: StrainSource | None = None
@@ -67,6 +68,7 @@ class Turbine(Settings):
     rings: tuple[RingSettings, ...] = ()
     accelerometers: tuple[AccelerometerSettings, ...] = ()
     welds: tuple[Weld, ...]
+    _with_each_lender: tuple["Turbine", ...] = PrivateAttr(())
 
     @model_validator(mode="before")
     @classmethod
@@ -85,6 +87,22 @@ class Turbine(Settings):
         if not 1970 <= day.year <= 2100:
             raise ValueError(f"the year {day.year} cannot be meant; write the date as 2015-06-01")
         return day
+
+    @field_validator("like", mode="before")
+    @classmethod
+    def _one_id_or_several(cls, like: Any) -> Any:
+        names = list(like) if isinstance(like, list | tuple) else [like]
+        if like is not None and not (names and all(isinstance(name, str) and name.strip() for name in names)):
+            raise ValueError('name one turbine with gauges, as "T01", or several, as ["T01", "T05"]')
+        return names[0] if len(set(names)) == 1 else tuple(dict.fromkeys(names))
+
+    @field_validator("changes")
+    @classmethod
+    def _in_service(cls, changes: tuple[Change, ...], info: ValidationInfo) -> tuple[Change, ...]:
+        for change in changes:
+            if change.date < info.data.get("commissioned", change.date):
+                raise ValueError(f"the change of {change.date:%Y-%m-%d} is before commissioning; check its date")
+        return changes
 
     @field_validator("welds")
     @classmethod
@@ -120,6 +138,16 @@ class Turbine(Settings):
             except ValueError as error:
                 raise ValueError(f"weld {weld.id!r}: {error}") from None
         return self
+
+    @property
+    def lenders(self) -> tuple[str, ...]:
+        """The ids of the turbines that this one is `like`."""
+        return (self.like,) if isinstance(self.like, str) else self.like or ()
+
+    @property
+    def with_each_lender(self) -> tuple["Turbine", ...]:
+        """The turbine as it would be were it `like` each of its lenders alone. With one or none, that is itself."""
+        return self._with_each_lender or (self,)
 
     @property
     def spots(self) -> tuple[Spot, ...]:
@@ -192,25 +220,13 @@ class Farm(Settings):
     @classmethod
     def _borrowed_stress_follows_the_section(cls, turbines: tuple[Turbine, ...]) -> tuple[Turbine, ...]:
         gauged = {turbine.id: turbine for turbine in turbines if turbine.strain}
-        return tuple(
-            turbine.model_copy(update={"welds": tuple(borrowing(w, other.welds, other.rings) for w in turbine.welds)})
-            if (other := gauged.get(turbine.like or ""))
-            else turbine
-            for turbine in turbines
-        )
+        return tuple(_with_lenders(turbine, gauged) for turbine in turbines)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if not self.turbines:
             raise ValueError("there is no turbine; add [[turbines]]")
         _refuse_repeats("turbine", (turbine.id for turbine in self.turbines))
-        measured = [turbine.id for turbine in self.turbines if turbine.strain]
-        for turbine in self.turbines:
-            if turbine.like is not None and turbine.like not in measured:
-                raise ValueError(
-                    f"turbines[{turbine.id}].like: {turbine.like!r} is no turbine with gauges. "
-                    + suggestion(turbine.like, measured)
-                )
         self._check_muted()
         if self.store.is_relative_to(self.dashboard):
             raise ValueError("the dashboard's folder is served whole, and holds the store; give it a folder of its own")
@@ -242,6 +258,22 @@ def load_farm(path: Path | str) -> Farm:
     farm = validate(Farm, with_defaults(read_toml(path)), path)
     farm._path = path.absolute().parent.resolve() / path.name
     return farm
+
+
+def _with_lenders(turbine: Turbine, gauged: dict[str, Turbine]) -> Turbine:
+    """Give a `like` turbine's welds the factors that carry each lender's stress over to their own sections."""
+    each = []
+    for name in turbine.lenders:
+        if name not in gauged:
+            raise ValueError(
+                f"{turbine.id} is like {name!r}, which is no turbine with gauges. {suggestion(name, list(gauged))}"
+            )
+        welds = tuple(borrowing(weld, gauged[name].welds, gauged[name].rings) for weld in turbine.welds)
+        each.append(turbine.model_copy(update={"like": name, "welds": welds}))
+    if len(each) == 1:
+        return each[0]
+    turbine._with_each_lender = tuple(each)
+    return turbine
 
 
 def _with_section(weld: Weld, rings: dict[str, RingSettings], borrowed: bool) -> Weld:

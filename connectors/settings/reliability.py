@@ -1,4 +1,4 @@
-"""The settings of an assessment: a weld's uncertainties and bins, and a turbine's design wind climate."""
+"""The settings of an assessment: a weld's uncertainties and bins, and a turbine's wind climate and changes."""
 
 import math
 from itertools import pairwise
@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from connectors.settings.model import NotNegative, Number, Positive, Settings
+from connectors.settings.model import Moment, NotNegative, Number, Positive, Settings
 from pipeline.reliability.uncertainty import Uncertainty
 
 if TYPE_CHECKING:
@@ -83,6 +83,13 @@ class ReliabilitySettings(UncertaintySettings):
     like_cov: Cov = 0.10  # on the stress of a turbine that borrows another's bins
     moment_factor_cov: Cov = 0.05  # on the stress of a weld away from its ring
     bins: BinSettings = BinSettings()
+
+
+class Change(Settings):
+    """What may have changed the loads, such as a new controller. Before and after are learnt apart."""
+
+    date: Moment
+    note: Annotated[str, Field(max_length=200)] = ""
 
 
 class WindPrior(Settings):

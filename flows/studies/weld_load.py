@@ -29,7 +29,8 @@ def read_weld_load(load: Load, path: Path) -> StudyLoad:
     turbine = _named("turbine", load.turbine, farm.turbines, path)
     weld = _named("weld", load.weld, turbine.welds, path)
     if turbine.like:
-        raise InputError(f'{path}: load: turbine {turbine.id!r} has no gauges. Write turbine = "{turbine.like}".')
+        lender = turbine.lenders[0]
+        raise InputError(f'{path}: load: turbine {turbine.id!r} has no gauges. Write turbine = "{lender}".')
     store = Store(farm.store).turbine(turbine.id)
     history = read_history(store, weld.id)
     day = NO_EVENTS if history is None else average_day(history)
