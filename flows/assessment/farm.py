@@ -2,9 +2,11 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import replace
 from datetime import UTC, datetime
-from functools import cache, partial
+from functools import cache, cached_property, partial
+from itertools import chain
 
 from connectors.release import version
 from connectors.settings.audit import lender, settings_record
@@ -51,24 +53,41 @@ def assessment_date(farm: Farm, text: str | None) -> int | None:
     return as_of_us
 
 
+class Round:
+    """What the assessments of a farm's turbines share in one run. It is read once, so that the cost stays linear."""
+
+    def __init__(self, farm: Farm) -> None:
+        self._farm = farm
+
+    @property
+    def stages(self) -> list[list[Turbine]]:
+        """The turbines with gauges, and then those that are judged by them."""
+        return [[turbine for turbine in self._farm.turbines if bool(turbine.like) == like] for like in (False, True)]
+
+    @cached_property
+    def end_us(self) -> int | None:
+        return data_end(self._farm)
+
+
 def assess_farm(farm: Farm, as_of_us: int | None = None) -> bool:
     """Assess every turbine, and say whether anything was written. A turbine's fault is raised when all are done."""
-    changed, faults = False, Faults()
-    for turbine in farm.turbines:
+    changed, faults, shared = False, Faults(), Round(farm)
+    for turbine in chain(*shared.stages):
         with faults.kept(turbine.id, "assess"):
-            changed |= assess_turbine(farm, turbine, as_of_us)
+            changed |= assess_turbine(farm, turbine, as_of_us, shared)
     faults.raise_first()
     return changed
 
 
-def assess_turbine(farm: Farm, turbine: Turbine, as_of_us: int | None = None) -> bool:
+def assess_turbine(farm: Farm, turbine: Turbine, as_of_us: int | None = None, shared: Round | None = None) -> bool:
     """Assess a turbine's welds, unless that was done from the same inputs. Says whether anything was written.
 
     The default date is the end of the farm's data, or the turbine's last inspection if that is later: a crack that
     was found last week must not wait for the strain to catch up.
     """
+    shared = shared or Round(farm)
     if as_of_us is None:
-        if (end_us := data_end(farm)) is None:
+        if (end_us := shared.end_us) is None:
             return False
         dates = (to_us(inspection.date) for weld in turbine.welds for inspection in weld.inspections)
         inspected = [date for date in dates if date <= to_us(datetime.now(UTC)) + DAY_US]  # later ones are slips
@@ -76,8 +95,11 @@ def assess_turbine(farm: Farm, turbine: Turbine, as_of_us: int | None = None) ->
     as_of_us = floor(as_of_us, RECORD_US)
     store = Store(farm.store)
     settings = {weld.id: settings_record(farm, turbine, weld) for weld in turbine.welds}
-    with store.turbine(turbine.id).writing(), store.turbine(turbine.like or turbine.id).writing():
-        states = [store.turbine(name).state() for name in (turbine.id, turbine.like) if name is not None]
+    with ExitStack() as locks:
+        names = turbine.id, *sorted(turbine.lenders)
+        for name in names:
+            locks.enter_context(store.turbine(name).writing())
+        states = [store.turbine(name).state() for name in names]
         inputs = digest(as_of_us, version(), settings, [state.to_json() for state in states])
         if is_current(farm.store, turbine.id, inputs):
             return False
@@ -93,7 +115,7 @@ def assess_turbine(farm: Farm, turbine: Turbine, as_of_us: int | None = None) ->
 def _require_accumulated(farm: Farm, store: Store, turbine: Turbine) -> None:
     from flows.replay.accumulate import accumulate_after_upgrade, require_accumulated  # brings in numba
 
-    for source, weld in (lender(farm, turbine, weld) for weld in turbine.welds):
+    for source, weld in (lender(farm, each, weld) for each in turbine.with_each_lender for weld in each.welds):
         accumulate_after_upgrade(store.turbine(source.id), source)
         require_accumulated(store.turbine(source.id), weld)
 

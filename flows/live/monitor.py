@@ -3,14 +3,14 @@
 import threading
 from collections import defaultdict, deque
 from collections.abc import Callable, Collection, Iterable
-from contextlib import nullcontext, suppress
+from contextlib import ExitStack, suppress
 
 from connectors.kafka.consumer import consume
 from connectors.kafka.landing import Counting
 from connectors.kafka.member import group_is_active
 from connectors.settings.farm import Farm, Turbine
 from connectors.store.store import Store
-from flows.assessment.farm import assess_turbine
+from flows.assessment.farm import Round, assess_turbine
 from flows.assessment.publish import publish
 from flows.faults import Faults, StoppedError
 from flows.live.compaction import SETTLED_S, tidy_turbine
@@ -62,15 +62,22 @@ def tidy(farm: Farm, settled_s: float, checkpoint: Checkpoint, workers: Workers)
 
 
 def assess(farm: Farm, checkpoint: Checkpoint, workers: Workers) -> None:
-    def assess_one(turbine: Turbine) -> None:
-        with _turns[turbine.id], _turns[turbine.like] if turbine.like else nullcontext():
-            assess_turbine(farm, turbine)
+    shared, faults = Round(farm), {}
 
-    try:
-        _each("assess", assess_one, farm.turbines, checkpoint, workers)
-    except TurbinesFailedError:
+    def assess_one(turbine: Turbine) -> None:
+        with ExitStack() as turns:
+            for name in (turbine.id, *sorted(turbine.lenders)):
+                turns.enter_context(_turns[name])
+            assess_turbine(farm, turbine, None, shared)
+
+    for turbines in shared.stages:
+        try:
+            _each("assess", assess_one, turbines, checkpoint, workers)
+        except TurbinesFailedError as failed:
+            faults |= failed.faults
+    if faults:
         publish(farm)
-        raise
+        raise TurbinesFailedError(faults)
     with suppress(StoppedError):
         checkpoint()
         workers.submit("publish", lambda: publish(farm)).result()
