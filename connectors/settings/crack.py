@@ -32,6 +32,7 @@ from pipeline.fracture.geometry import Geometry
 if TYPE_CHECKING:
     from pipeline.fracture.model import CrackModel
 
+USUAL_FLAW_MM = 0.15
 WHEELER_EXPONENT = 1.7  # fitted to TNO's overload tests, with ZONE_FACTOR
 ZONE_FACTOR = 0.318  # Irwin's plane-stress zone with yielding, 1 / pi
 DEFAULT_TOUGHNESS = 3162.0  # 100 MPa m^0.5: a ferritic steel's median at its reference temperature
@@ -99,7 +100,7 @@ SequenceTable = Annotated[AnySequence, _BY_KIND, _known_kind(AnySequence)]
 class CrackKeys(Settings):
     """The keys that studies and welds share. A distribution counts with its mean here."""
 
-    depth_mm: Uncertain = 0.15
+    depth_mm: Uncertain = USUAL_FLAW_MM
     aspect: Uncertain = 0.62  # a/c; both defaults are the means of Mai (2018), table 3.4
     keep_aspect: StrictBool = False
     final_depth_mm: Uncertain | None = None  # default: the wall
@@ -111,6 +112,7 @@ class CrackKeys(Settings):
     yield_mpa: Uncertain = 355.0
     tensile_mpa: Uncertain | None = None  # default: in S355's proportion to the yield strength
     residual_mpa: Number | None = None
+    extreme_stress_mpa: Positive | None = None  # the design's; of a weld, in its nominal stress
     surface_factor: Positive = 1.0
 
     @model_validator(mode="after")
@@ -125,6 +127,10 @@ class CrackKeys(Settings):
             raise ValueError("tensile_mpa must be above yield_mpa")
         if abs(self.residual_mpa or 0) > self.tensile_strength_mpa:
             raise ValueError("residual_mpa is beyond the tensile strength; give it in MPa, or raise yield_mpa")
+        if (self.extreme_stress_mpa or 0) > self.tensile_strength_mpa:
+            raise ValueError("extreme_stress_mpa is beyond the tensile strength; give it in MPa, or raise yield_mpa")
+        if self.extreme_stress_mpa and self.criterion == "depth":
+            raise ValueError('extreme_stress_mpa does not bear on failure by depth; add failure = "fad"')
         if self.sequence.kind == "willenborg" and not self.law.build("air").uses_ratio:
             raise ValueError(
                 "the willenborg model acts only through the stress ratio, which this law ignores; use "
@@ -154,27 +160,29 @@ class CrackKeys(Settings):
             raise ValueError(f"depth_mm ({mean_of(self.depth_mm):g}) must be less than the final depth ({final:g} mm)")
         return geometry, final
 
-    def _model(self, section: Section, environment: Environment) -> "CrackModel":
+    def _model(self, section: Section, environment: Environment, class_factor: float = 1.0) -> "CrackModel":
         # These import numba, which reading a settings file must not wait for.
         from pipeline.fracture.failure import Failure
         from pipeline.fracture.model import CrackModel, Retardation
 
         geometry, final = self._fitted(section)
         toughness = DEFAULT_TOUGHNESS if self.toughness is None else mean_of(self.toughness)
-        # A law for as-welded joints stands for a residual stress near yield, which the sequence models must see too.
+        # A law for as-welded joints stands for a residual stress near yield, which failure must see too.
         as_welded = isinstance(self.law, Bs7910Settings) and self.law.welded
-        assumed_residual = mean_of(self.yield_mpa) if as_welded else 0.0
+        residual = mean_of(self.yield_mpa) * as_welded if self.residual_mpa is None else self.residual_mpa
         return CrackModel(
             geometry,
-            self.law.build(environment),
+            self.law.build(environment).magnified(class_factor),
             mean_of(self.depth_mm),
             final,
             mean_of(self.aspect),
             self.keep_aspect,
             None if self.sequence.kind == "none" else Retardation(**self.sequence.model_dump()),
-            Failure(self.criterion, toughness, self.tensile_strength_mpa, self.residual_mpa or 0.0),
+            Failure(
+                self.criterion, toughness, self.tensile_strength_mpa, residual, self.extreme_stress_mpa or -math.inf
+            ),
             mean_of(self.yield_mpa),
-            assumed_residual if self.residual_mpa is None else self.residual_mpa,
+            residual,
             self.surface_factor,
         )
 
@@ -204,12 +212,35 @@ class WeldCrack(CrackKeys):
     def criterion(self) -> Literal["depth", "toughness", "fad"]:
         return self.failure or "fad"
 
+    @property
+    def states_flaw(self) -> bool:
+        """Whether the depth is that of one known flaw, and not of the small ones that every weld has."""
+        return mean_of(self.depth_mm) > USUAL_FLAW_MM * (1 + 1e-9)
+
+    @property
+    def follows_class(self) -> bool:
+        """Whether the geometry leaves the detail to the weld's S-N class."""
+        return isinstance(self.geometry, GirthWeldSettings) and self.geometry.attachment_mm is None
+
+    @property
+    def is_assumed(self) -> bool:
+        """Whether the flaw, the geometry and the law are the defaults, which stand in for the S-N curve."""
+        usual_flaw = math.isclose(mean_of(self.depth_mm), USUAL_FLAW_MM)
+        return usual_flaw and self.follows_class and self.law == Bs7910Settings(kind="bs7910")
+
+    def at_large(self) -> Self:
+        """Give the crack of the rest of the weld: the same, with the usual flaw in place of a stated one."""
+        usual = {key: CrackKeys.model_fields[key].default for key in ("depth_mm", "aspect")}
+        return self.model_copy(update=usual) if self.states_flaw else self
+
     def check(self, wall_mm: float, outer_diameter_mm: float | None) -> None:
         """Raises ValueError if the crack does not fit the weld."""
         self._fitted(Section(wall_mm, outer_diameter_mm))
 
-    def build(self, wall_mm: float, outer_diameter_mm: float | None, environment: Environment) -> "CrackModel":
-        return _weld_model(self, Section(wall_mm, outer_diameter_mm), environment)
+    def build(
+        self, wall_mm: float, outer_diameter_mm: float | None, environment: Environment, class_factor: float = 1.0
+    ) -> "CrackModel":
+        return _weld_model(self, Section(wall_mm, outer_diameter_mm), environment, class_factor)
 
 
 _weld_model = lru_cache(maxsize=32)(CrackKeys._model)

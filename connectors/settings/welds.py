@@ -13,6 +13,7 @@ from connectors.settings.model import Moment, Name, Number, Positive, Settings, 
 from connectors.settings.reliability import ReliabilitySettings
 from connectors.settings.rings import DirectSettings
 from pipeline.fatigue.curves import Curve
+from pipeline.fatigue.detail_class import class_factor
 from pipeline.units import to_us
 
 if TYPE_CHECKING:
@@ -94,14 +95,25 @@ class Weld(DirectSettings):
         """From the ring's nominal stress to the stress that meets the S-N curve."""
         return self.stress_factor * curve.thickness_factor(self.wall_mm or 0.0)
 
+    def class_factor(self, curve: Curve, known: bool = False) -> float:
+        """The factor on the crack's ranges of K that makes the default geometry follow the weld's S-N class.
+
+        A better class has smaller flaws. That is no help to a crack that is `known`, or whose size or law is stated.
+        """
+        factor = class_factor(curve, self.wall_mm or 0.0) if self.crack.follows_class else 1.0
+        return factor if self.crack.is_assumed and not known else max(factor, 1.0)
+
     def curve_at(self, time_us: int) -> Curve:
         if self.corrosion and time_us >= to_us(self.corrosion.start.date()):
             return build_curve(self.corrosion.curve or f"{str(self.curve).rpartition('-')[0]}-free")
         return build_curve(self.curve)
 
-    def crack_model(self, curve: Curve) -> "CrackModel":
+    def crack_model(self, curve: Curve, known: bool = False) -> "CrackModel":
         assert self.wall_mm is not None  # the turbine has checked it
-        return self.crack.build(self.wall_mm, self.outer_diameter_mm, curve.environment)
+        crack = self.crack
+        if crack.extreme_stress_mpa:
+            crack = crack.model_copy(update={"extreme_stress_mpa": crack.extreme_stress_mpa * self.scf})
+        return crack.build(self.wall_mm, self.outer_diameter_mm, curve.environment, self.class_factor(curve, known))
 
     def tracking_digest(self) -> str:
         """Changes with the settings that the tracked damage depends on."""

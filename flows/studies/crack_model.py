@@ -31,7 +31,7 @@ def read_crack(table: Mapping[str, Any], load: StudyLoad, path: Path) -> CrackMo
     own = {key: getattr(load.weld.crack, key) for key in load.weld.crack.model_fields_set}
     crack = validate(_CrackInWeld, {"crack": {**own, **table, "sequence": "none"}}, path).crack
     try:
-        return load.weld.model_copy(update={"crack": crack}).crack_model(load.curve)
+        return load.weld.model_copy(update={"crack": crack}).crack_model(load.curve, known=True)
     except ValueError as error:
         raise InputError(f"{path}: crack: {error}") from None
 

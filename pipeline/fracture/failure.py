@@ -23,6 +23,7 @@ class Failure:
     toughness: float = math.inf  # N/mm^1.5
     tensile_mpa: float = 470.0
     residual_mpa: float = 0.0  # a secondary stress: it adds to K, but not to the load ratio
+    extreme_mpa: float = -math.inf  # a stress that the crack must bear at any moment, though the load never has it
 
 
 @inline_kernel

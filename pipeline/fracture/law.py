@@ -38,6 +38,10 @@ class Law(ABC):
     def closure(self, ratio: Floats) -> Floats:
         """U(R): the share of the range during which the crack is open."""
 
+    @abstractmethod
+    def magnified(self, factor: float) -> "Law":
+        """The law that gives at each range of K what this one gives at `factor` times that range."""
+
     @property
     @abstractmethod
     def uses_ratio(self) -> bool:

@@ -6,8 +6,8 @@ NO_SEQUENCE, WHEELER, UNDERLOADS, WILLENBORG, CLOSURE = range(5)
 FINAL_MM, FIXED_ASPECT, SURFACE_FACTOR, RESIDUAL = range(4, 8)  # an aspect of 0 is free
 LOWEST_THRESHOLD, USES_RATIO, P, Q, LAW_TOUGHNESS, SMALL_CRACK_MM = range(8, 14)
 ZONE, SHUTOFF = range(14, 16)  # the zone in mm is ZONE K_max^2
-CRITERION, K_MAT, YIELD, TENSILE, SECONDARY = range(16, 21)
-CONSTANTS = 21
+CRITERION, K_MAT, YIELD, TENSILE, SECONDARY, EXTREME = range(16, 22)
+CONSTANTS = 22
 
 # A crack's state. What comes in pairs has the deepest point first and the surface point second.
 DEPTH = 0  # pair: BASE + GAIN

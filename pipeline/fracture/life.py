@@ -63,6 +63,7 @@ def crack_life(stages: Sequence[tuple[CrackModel, Periods]], with_sequence: bool
 
 def fad_point(model: CrackModel, depth_mm: float, half_length_mm: float, peak_mpa: float) -> tuple[float, float]:
     """The load ratio L_r and the fracture ratio K_r, at the worse point of the front (Mai 2018, eq. 3.10, 3.11)."""
+    peak_mpa = max(peak_mpa, model.failure.extreme_mpa)
     depth, aspect = np.array(depth_mm), np.array(depth_mm / half_length_mm)
     k = float(np.max(model.geometry.shape(depth, aspect))) * math.sqrt(math.pi * depth_mm)
     load_ratio = max(peak_mpa, 0.0) * float(model.geometry.reference_stress(depth, aspect)) / model.yield_mpa

@@ -99,6 +99,7 @@ class CrackModel:
             layout.YIELD: self.yield_mpa,
             layout.TENSILE: self.failure.tensile_mpa,
             layout.SECONDARY: self.failure.residual_mpa,
+            layout.EXTREME: self.failure.extreme_mpa,
         }.items():
             constants[index] = value
         return Tables(constants, self.shapes.values, rates)

@@ -29,7 +29,8 @@ def surface_drive(constants: Floats, k: float, half_length: float) -> float:
 
 @borrowing_kernel
 def fracture(constants: Floats, k: float, reference: float, peak: float) -> int:
-    """The criterion, if any, by which a peak stress breaks the joint."""
+    """The criterion, if any, by which a peak stress breaks the joint, or the design's extreme would."""
+    peak = max(peak, constants[layout.EXTREME])
     if k * (peak + constants[layout.RESIDUAL]) >= constants[layout.LAW_TOUGHNESS]:
         return TOUGHNESS
     if constants[layout.CRITERION] == FINAL_DEPTH:

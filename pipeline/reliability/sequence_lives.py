@@ -74,6 +74,7 @@ class Cracks:
         cut_off = (model.yield_mpa + model.failure.tensile_mpa) / (2 * model.yield_mpa)
         load = np.concatenate([np.linspace(0, 1, 26), np.linspace(1, cut_off - 1e-9, 9)[1:], [cut_off]])
         line = [fad_limit(ratio, model.yield_mpa, model.failure.tensile_mpa) for ratio in load.tolist()]
+        peak_mpa = max(peak_mpa, model.failure.extreme_mpa)
         point = fad_point(model, depth, half_length, peak_mpa)
         return FailureDiagram(*point, listed(load), listed(line), depth, peak_mpa)
 

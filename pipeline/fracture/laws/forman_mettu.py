@@ -1,7 +1,7 @@
 """The law of Forman and Mettu (1992), with Newman's crack opening function."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -47,6 +47,10 @@ class FormanMettu(Law):
         a0, a1, a2, a3 = opening_coefficients(self.constraint, self.stress_level)
         tensile = np.maximum(ratio, a0 + a1 * ratio + a2 * ratio**2 + a3 * ratio**3)
         return np.where(ratio >= 0, tensile, a0 + a1 * np.maximum(ratio, LOWEST_RATIO))
+
+    def magnified(self, factor: float) -> "FormanMettu":
+        """K_c stays, since it bounds the peak and not the range."""
+        return replace(self, coefficient=self.coefficient * factor**self.exponent, threshold=self.threshold / factor)
 
     def curve(self, effective_range: Floats) -> Floats:
         return self.coefficient * effective_range**self.exponent

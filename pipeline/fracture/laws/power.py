@@ -1,6 +1,6 @@
 """Paris' law, in one stage or several."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -26,6 +26,10 @@ class PowerLaw(Law):
     @property
     def uses_ratio(self) -> bool:
         return bool(self.closure_points)
+
+    def magnified(self, factor: float) -> "PowerLaw":
+        coefficients = tuple(c * factor**m for c, m in zip(self.coefficients, self.exponents, strict=True))
+        return replace(self, coefficients=coefficients, threshold=self.threshold / factor)
 
     def curve(self, effective_range: Floats) -> Floats:
         stage = np.searchsorted(self.knees, effective_range)

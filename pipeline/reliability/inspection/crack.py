@@ -121,7 +121,8 @@ def _tables(epoch: Epoch) -> tuple[Floats, Floats, Floats, Floats, Floats, Float
     shared[stepping.CRITERION] = model.tables.constants[layout.CRITERION]
     shared[stepping.FREE_LENGTH] = model.grows_in_length
     shared[stepping.LOG_SURFACE_FACTOR] = math.log(model.surface_factor)
-    shared[stepping.PEAK], shared[stepping.SECONDARY] = epoch.peak_mpa, model.failure.residual_mpa
+    shared[stepping.PEAK] = max(epoch.peak_mpa, model.failure.extreme_mpa)
+    shared[stepping.SECONDARY] = model.failure.residual_mpa
     exponents = epoch.stages.exponents if epoch.stages else ()
     sums, grid = epoch.tail_sums(exponents) if exponents else epoch.rate_table()
     return model.shapes.values, model.shapes.grid, shared, np.array(exponents, dtype=np.float64), sums, grid

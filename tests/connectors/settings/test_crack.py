@@ -29,10 +29,10 @@ def test_a_weld_with_no_diameter_is_a_plate():
     assert WeldCrack().build(60, None, "air").geometry == WeldToe(60, attachment_mm=30)
 
 
-def test_only_a_stated_residual_stress_counts_towards_fracture():
+def test_growth_and_fracture_take_the_same_residual_stress():
     cracks = WeldCrack(), WeldCrack(law=PARIS), WeldCrack(residual_mpa=100)
     models = [crack.build(60, None, "air") for crack in cracks]
-    assert [(model.residual_mpa, model.failure.residual_mpa) for model in models] == [(355, 0), (0, 0), (100, 100)]
+    assert [(model.residual_mpa, model.failure.residual_mpa) for model in models] == [(355, 355), (0, 0), (100, 100)]
 
 
 def test_a_study_has_no_sequence_model_or_toughness_unless_it_says_so():
@@ -83,3 +83,19 @@ def test_a_damage_rule_may_be_given_by_name():
 def test_reading_and_checking_the_settings_does_not_load_the_compiler():
     code = "import sys, connectors.settings.crack as c; c.WeldCrack().check(60, 5200); print('numba' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+
+
+@pytest.mark.parametrize("law", ["bs7910", {"kind": "forman-mettu", "C": 1e-12, "m": 3, "q": 0}])
+def test_a_class_factor_is_a_factor_on_the_range_of_k(law):
+    plain, weaker = (WeldCrack(law=law).build(60, None, "air", factor).law for factor in (1.0, 1.6))
+    ranges = [30.0, 50.0, 150.0, 900.0]
+    assert weaker.rate(ranges, 0.2) == pytest.approx(plain.rate([1.6 * each for each in ranges], 0.2), abs=0, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [({"extreme_stress_mpa": 2e8}, "in MPa"), ({"extreme_stress_mpa": 200, "failure": "depth"}, "fad")],
+)
+def test_an_extreme_stress_that_cannot_act_is_refused(keys, words):
+    with pytest.raises(ValueError, match=words):
+        WeldCrack(**keys)

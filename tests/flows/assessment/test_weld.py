@@ -93,11 +93,10 @@ def test_without_wind_the_unmeasured_seasons_count_as_a_higher_stress_in_the_pro
     assert not warns(seeing, "more stress")
 
 
-@pytest.mark.parametrize(("curve", "warned"), [("DNV-D-air", False), ("DNV-W3-air", True)])
-def test_a_crack_that_far_outlasts_its_sn_curve_is_not_left_to_look_right(curve, warned):
-    result = assess(
-        strain_of(turbine_of(weld={"curve": curve, "reliability": {"target_annual_pf": 0.1}}), starts(9), 80)
-    )
+@pytest.mark.parametrize(("geometry", "warned"), [("girth-weld", False), ("weld-toe", True)])
+def test_a_crack_that_far_outlasts_its_sn_curve_is_not_left_to_look_right(geometry, warned):
+    weld = {"curve": "DNV-W3-air", "crack": {"geometry": geometry}, "reliability": {"target_annual_pf": 0.1}}
+    result = assess(strain_of(turbine_of(weld=weld), starts(9), 80))
     assert warns(result, "crack outlasts a Miner's sum of 3") == warned
 
 

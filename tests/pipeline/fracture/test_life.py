@@ -6,6 +6,7 @@ import pytest
 
 from connectors.settings.crack import WeldCrack
 from connectors.settings.damage_rules import DamageRuleSettings
+from connectors.settings.welds import Weld
 from pipeline.fatigue import damage_rules
 from pipeline.fatigue.curves import named_curve
 from pipeline.fatigue.damage_life import damage_life
@@ -102,12 +103,14 @@ def test_a_crack_that_lasts_has_no_failure_and_a_stray_one_has_a_note():
     assert "monopile" in life.notes[0]
 
 
-@pytest.mark.parametrize("environment", ["air", "cp", "free"])
-@pytest.mark.parametrize("wall_mm", [25, 60, 90])
+@pytest.mark.parametrize("name", ["DNV-D-air", "DNV-D-cp", "DNV-D-free", "DNV-B1-air", "DNV-W3-cp", "EN-50"])
+@pytest.mark.parametrize("wall_mm", [25, 90])
 @pytest.mark.parametrize("scale_mpa", [4, 6])
-def test_the_default_crack_lasts_about_as_long_as_class_d(environment, wall_mm, scale_mpa):
-    curve, ranges = named_curve(f"DNV-D-{environment}"), np.sqrt(CLASS_EDGES_MPA[1:] * CLASS_EDGES_MPA[:-1])
+def test_the_default_crack_lasts_about_as_long_as_its_class(name, wall_mm, scale_mpa):
+    weld, curve = Weld(id="W", curve=name, wall_mm=wall_mm, outer_diameter_mm=6000), named_curve(name)
+    ranges = np.sqrt(CLASS_EDGES_MPA[1:] * CLASS_EDGES_MPA[:-1])
+    scale_mpa /= weld.class_factor(curve) / 0.9
     shares = -np.diff(np.exp(-((CLASS_EDGES_MPA / scale_mpa) ** 0.8)))
     in_a_life = shares / (shares * curve.damage(ranges * curve.thickness_factor(wall_mm))).sum()
     lives = Periods(np.ones(3), ranges, in_a_life, 20, 120)
-    assert 0.55 < crack_life([(WeldCrack().build(wall_mm, 6000, environment), lives)]).failure_years < 2.25
+    assert 0.6 < crack_life([(weld.crack_model(curve), lives)]).failure_years < 2.2
