@@ -19,8 +19,8 @@ from connectors.store.migration import migrate
 from connectors.store.names import safe_name
 from connectors.store.refusals import damaged, later_format
 from connectors.store.state import State
-from connectors.store.tables import Table
-from connectors.store.transaction import Transaction, finish_commit
+from connectors.store.tables import Table, is_day_file, month_name
+from connectors.store.transaction import Transaction, day_files, finish_commit
 from connectors.store.version import FORMAT_VERSION
 from pipeline.errors import InputError
 from pipeline.spans import FOREVER
@@ -85,6 +85,13 @@ class Store:
 
 def _is_earlier(marker: dict[str, Any]) -> bool:
     return marker.get("format") != FORMAT_VERSION or "migrating" in marker
+
+
+def _from_day(names: list[str], day: str) -> list[str]:
+    """Leave out what ends before the day of that name: earlier day files, and the month file that they follow."""
+    begun = [name for name in names if is_day_file(name) and name[-len(day) :] <= day]
+    over = {month_name(name) for name in begun} | {name for name in begun if not name.endswith(day)}
+    return [name for name in names if name not in over]
 
 
 @dataclass(frozen=True)
@@ -162,7 +169,10 @@ class TurbineStore:
         transaction.commit(state)
 
     def names(self, table: Table, key: str | None = None) -> list[str]:
-        """Of the files of that key (default: any), in no order."""
+        """The names of the files of that key (default: any), without day files and in no order."""
+        return [name for name in self._names(table, key) if not is_day_file(name)]
+
+    def _names(self, table: Table, key: str | None) -> list[str]:
         prefix = table.prefix(key)
         return [name for name in parquet_names(self.folder(table)) if name.startswith(prefix)]
 
@@ -170,19 +180,23 @@ class TurbineStore:
         self, table: Table, key: str | None = None, start_us: int = -FOREVER, end_us: int = FOREVER
     ) -> list[Path]:
         """The files that may hold rows of that key (default: any) and time, by key and in time order."""
-        folder, names = self.folder(table), self.names(table, key)
+        folder, names = self.folder(table), self._names(table, key)
         if start_us > -FOREVER:
             first = table.file_name(None, start_us)
-            names = [name for name in names if name[-len(first) :] >= first]
+            names = [name for name in names if month_name(name)[-len(first) :] >= first]
+            names = _from_day(names, table.day_name(None, start_us))
         if end_us < FOREVER:
             last = table.file_name(None, end_us - 1)
-            names = [name for name in names if name[-len(last) :] <= last]
+            names = [name for name in names if month_name(name)[-len(last) :] <= last]
         return [folder / name for name in sorted(names)]
 
     def read_file(self, table: Table, key: str | None, time_us: int) -> pa.Table | None:
-        """All rows of the file for that time, if there is one."""
+        """All rows of the file for that time, with those of its day files, if there is one."""
         path = self.folder(table) / table.file_name(key, time_us)
-        return read_parquet(path) if path.exists() else None
+        if not path.exists():
+            return None
+        days = day_files(path) if table.period == "M" else []
+        return pa.concat_tables(map(read_parquet, [path, *days]))
 
     def read(
         self,

@@ -19,12 +19,27 @@ class Table:
         period = np.datetime64(int(time_us), "us").astype(f"datetime64[{self.period}]")
         return f"{self.prefix(key)}{period}.parquet"
 
+    def day_name(self, key: str | None, time_us: int) -> str:
+        """The name of a day file, which sorts after its month's file and before the next month's."""
+        day = str(np.datetime64(int(time_us), "us").astype("datetime64[D]"))
+        return f"{self.prefix(key)}{day[:-3]}_{day[-2:]}.parquet"
+
     def prefix(self, key: str | None) -> str:
         return "" if key is None else f"{safe_name(key)}."
 
     def span(self, file_name: str) -> tuple[int, int]:
-        """From when, and up to when, a file of this name holds rows."""
-        return _span(np.datetime64(file_name.split(".")[-2]))
+        """From when, and up to when, a file of this name holds rows. That of a day file is its month."""
+        return _span(np.datetime64(month_name(file_name).split(".")[-2]))
+
+
+def is_day_file(name: str) -> bool:
+    """Whether it holds a day that live counting has put beside its month's file. See `day_files`."""
+    return name[-11:-10] == "_"
+
+
+def month_name(name: str) -> str:
+    """For a day file, the name of its month's file; for any other, its own."""
+    return f"{name[:-11]}.parquet" if is_day_file(name) else name
 
 
 def month_span(time_us: int) -> tuple[int, int]:

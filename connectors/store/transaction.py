@@ -14,12 +14,14 @@ from pathlib import Path
 import pyarrow as pa
 
 from connectors.store.added_columns import with_added_columns
-from connectors.store.files import sync, write_parquet, write_text
+from connectors.store.files import parquet_names, sync, write_parquet, write_text
 from connectors.store.refusals import damaged
 from connectors.store.state import State
-from connectors.store.tables import Table
+from connectors.store.tables import TABLES, Table, is_day_file, month_name
 
 Move = tuple[str | None, str]  # a staged file, or None to remove; and the place in the store, from its root
+
+_BY_MONTH = tuple(f"{table.name}/" for table in TABLES.values() if table.period == "M")
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,8 @@ class Transaction:
         self.moves.append((None, path.relative_to(self._root).as_posix()))
 
     def commit(self, state: State | None = None) -> None:
-        journal = {"folder": self.staging.folder.name, "moves": self.moves, "state": state and state.to_json()}
+        moves = [*self._replaced_day_files(), *self.moves]
+        journal = {"folder": self.staging.folder.name, "moves": moves, "state": state and state.to_json()}
         if self.moves:
             sync(self.staging.folder)
             sync(self.staging.folder.parent)
@@ -67,6 +70,20 @@ class Transaction:
         elif state:
             write_text(self._work / "state.json", state.to_json())
         shutil.rmtree(self.staging.folder, ignore_errors=True)
+
+    def _replaced_day_files(self) -> list[Move]:
+        """A month's file is written whole, so its day files go. They go first, so that no reader sees a row twice."""
+        places = {place for _, place in self.moves}
+        months = [place for place in places if place.startswith(_BY_MONTH) and not is_day_file(place)]
+        days = {day.relative_to(self._root).as_posix() for place in months for day in day_files(self._root / place)}
+        # One that is written here too must not be removed when the moves are repeated after a crash.
+        return [(None, place) for place in sorted(days - places)]
+
+
+def day_files(month_file: Path) -> list[Path]:
+    """The day files that follow a month's file, in time order."""
+    names = (name for name in parquet_names(month_file.parent) if is_day_file(name))
+    return [month_file.with_name(name) for name in sorted(names) if month_name(name) == month_file.name]
 
 
 def finish_commit(root: Path, work: Path) -> None:
