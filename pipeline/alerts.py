@@ -19,6 +19,7 @@ LEVELS: dict[str, Level] = {
     "probably_failed": "alarm",
     "crack_failed": "alarm",
     "design_check": "warning",
+    "design_load": "warning",
     "crack_model": "warning",
     "inspection_model": "warning",
     "inexact_probability": "warning",

@@ -15,6 +15,7 @@ from connectors.dashboard.formats import FILTERS
 from connectors.dashboard.overview import Overview
 from connectors.dashboard.plots import crack, damage, loads, probability
 from connectors.dashboard.plots.calendar import calendar_plot
+from connectors.dashboard.plots.design import design_plot
 from connectors.dashboard.plots.farm_map import map_plot
 from connectors.dashboard.standing import Standing, turbine_folder
 from connectors.dashboard.tables import ranking_csv, weld_csvs
@@ -85,6 +86,7 @@ def weld_parts(weld: WeldView) -> dict[str, Any]:
         crack.depth_plot,
         crack.diagram_plot,
         loads.spectrum_plot,
+        design_plot,
         calendar_plot,
     )
     plots = {plot.id: plot for plot in (*(make(weld) for make in makers), *loads.wind_plots(weld))}

@@ -92,6 +92,7 @@ def weld_tables(weld: WeldView) -> dict[str, Columns]:
         "crack": _over_life(weld, detail.crack),
         "failure_diagram": _diagram(weld),
         "spectrum": _lists(detail.spectrum),
+        "design": _over_life(weld, detail.design),
         "bins": _rows(detail.bins),
         "worst_records": _rows(detail.worst_records),
         "availability": _availability(weld),

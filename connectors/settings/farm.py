@@ -135,6 +135,8 @@ class Turbine(Settings):
             try:
                 weld.crack.check(weld.wall_mm, weld.outer_diameter_mm)
                 check_inspections(weld.inspections, self.commissioned, weld.wall_mm)
+                if weld.design:
+                    weld.design.nominal_mpa(weld.outer_diameter_mm, weld.wall_mm)
             except ValueError as error:
                 raise ValueError(f"weld {weld.id!r}: {error}") from None
         return self

@@ -8,6 +8,7 @@ from pydantic import Field, PrivateAttr, model_validator
 from connectors.settings.crack import WeldCrack
 from connectors.settings.curves import CurveSetting, build_curve
 from connectors.settings.damage_rules import DamageRuleSettings
+from connectors.settings.design import DesignSettings
 from connectors.settings.inspections import InspectionSettings, PlanSettings
 from connectors.settings.model import Moment, Name, Number, Positive, Settings, digest
 from connectors.settings.reliability import ReliabilitySettings
@@ -38,6 +39,7 @@ class Weld(DirectSettings):
     wall_mm: Positive | None = None  # default: the ring's
     outer_diameter_mm: Positive | None = None
     corrosion: Corrosion | None = None
+    design: DesignSettings | None = None
     damage_rule: DamageRuleSettings = Field(default_factory=DamageRuleSettings)
     crack: WeldCrack = Field(default_factory=WeldCrack)
     reliability: ReliabilitySettings = Field(default_factory=ReliabilitySettings)
@@ -87,9 +89,14 @@ class Weld(DirectSettings):
         return raised
 
     @property
+    def nominal_factor(self) -> float:
+        """From the ring's nominal stress to the weld's."""
+        return self.moment_factor * self._scale
+
+    @property
     def stress_factor(self) -> float:
         """From the ring's nominal stress to the stress that a crack sees."""
-        return self.scf * self.moment_factor * self._scale
+        return self.scf * self.nominal_factor
 
     def sn_factor(self, curve: Curve) -> float:
         """From the ring's nominal stress to the stress that meets the S-N curve."""

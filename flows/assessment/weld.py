@@ -7,6 +7,7 @@ from scipy.special import ndtri
 
 from connectors.settings.farm import Turbine
 from connectors.settings.welds import Weld
+from flows.assessment.design import with_design
 from flows.assessment.inspections import weld_outlook
 from flows.assessment.load import Strain, weld_life, weld_uncertainty
 from flows.assessment.notes import assumptions, extrapolation, weld_cautions, weld_facts
@@ -89,7 +90,7 @@ def _forecast(summary: Summary, turbine: Turbine, weld: Weld, strain: Strain, li
     )
     shown = detail.shown_edges(life, turbine.design_life_years, max(lives.reliability or 0, lives.miner or 0))
     last, yearly = life.years[shown[-1]], ahead.by_service_year
-    return WeldAssessment(
+    result = WeldAssessment(
         summary,
         Detail(
             damage=detail.damage_curve(life, uncertainty, cycle_ratio, shown),
@@ -112,6 +113,7 @@ def _forecast(summary: Summary, turbine: Turbine, weld: Weld, strain: Strain, li
             assumptions=assumptions(turbine, weld, life, uncertainty, cracks.model, outlook),
         ),
     )
+    return with_design(result, turbine, weld, spectra.periods)
 
 
 def _known_cracks(weld: Weld, as_of_us: int) -> list[KnownCrack]:

@@ -57,6 +57,16 @@ class Lives:
 
 
 @dataclass(frozen=True)
+class AgainstDesign:
+    """The weld's load beside the one that it was designed for."""
+
+    load_ratio: float  # our equivalent range for the design life, over the design's
+    life_years: float  # until the design's load is used up
+    used: float  # the share of that load so far
+    range_mpa: float  # our equivalent range of nominal stress, at the design's slope and cycles
+
+
+@dataclass(frozen=True)
 class Summary:
     """A weld's entry in `status --json`. Dates and times are ISO text."""
 
@@ -82,6 +92,7 @@ class Summary:
     slow_cycle_share: float | None = None  # of the measured damage
     unmeasured_climate_share: float | None = None  # the share of an average year in bins that were never measured
     extrapolated: str | None = None  # from what, for a weld without gauges of its own
+    design: AgainstDesign | None = None
 
     @property
     def warnings(self) -> list[str]:
@@ -105,6 +116,17 @@ class DamageCurve:
     low: list[float]
     high: list[float]
     isodamage: list[float | None]  # the whole-life cycle ratio, 1 at failure
+
+
+@dataclass(frozen=True)
+class DesignCurve:
+    """The share of the design load that is used over the whole life, and that load as nominal stress."""
+
+    years: list[float]
+    used: list[float]
+    range_mpa: float
+    slope: float
+    cycles: float
 
 
 @dataclass(frozen=True)
@@ -232,6 +254,7 @@ class Detail:
     crack: CrackCurve | None = None
     failure_diagram: FailureDiagram | None = None
     spectrum: Spectrum | None = None
+    design: DesignCurve | None = None
     bins: list[WindBin] = field(default_factory=list)
     worst_records: list[DamagingRecord] = field(default_factory=list)
     availability: Availability | None = None
