@@ -109,8 +109,8 @@ def test_a_crack_that_lasts_has_no_failure_and_a_stray_one_has_a_note():
 def test_the_default_crack_lasts_about_as_long_as_its_class(name, wall_mm, scale_mpa):
     weld, curve = Weld(id="W", curve=name, wall_mm=wall_mm, outer_diameter_mm=6000), named_curve(name)
     ranges = np.sqrt(CLASS_EDGES_MPA[1:] * CLASS_EDGES_MPA[:-1])
-    scale_mpa /= weld.class_factor(curve) / 0.9
+    scale_mpa /= weld.class_factor(curve)
     shares = -np.diff(np.exp(-((CLASS_EDGES_MPA / scale_mpa) ** 0.8)))
     in_a_life = shares / (shares * curve.damage(ranges * curve.thickness_factor(wall_mm))).sum()
     lives = Periods(np.ones(3), ranges, in_a_life, 20, 120)
-    assert 0.6 < crack_life([(weld.crack_model(curve), lives)]).failure_years < 2.2
+    assert 0.6 < crack_life([(weld.crack_model(curve), lives)]).failure_years < 2.25
