@@ -20,18 +20,35 @@ from connectors.store.names import safe_name
 from connectors.store.store import TurbineStore
 from connectors.store.tables import RECORDS
 from pipeline.alerts import Alert
+from pipeline.signals.false_zero import FalseZero
 from pipeline.signals.health import ring_alerts
-from pipeline.signals.summary import SUMMARY_COLUMNS
+from pipeline.signals.setup_alerts import SAMPLING_COLUMNS, zeros_by_calibration
+from pipeline.signals.summary import DEVIATIONS, MEANS, SUMMARY_COLUMNS
 from pipeline.spans import FOREVER, Span
 from pipeline.units import DAY_US, iso
 
 MOST_NAMED = 3  # of the kinds of remark on one source's files
+_JUDGED = (*SUMMARY_COLUMNS, *SAMPLING_COLUMNS)
 
 
 def data_alerts(store: TurbineStore, turbine: Turbine, ring_id: str, until_us: int = FOREVER) -> list[Alert]:
     """What a reader of the results of a weld on this ring must know about its data."""
     [spot] = (spot for spot in turbine.spots if spot.id == ring_id)
     return [*file_alerts(store, turbine), *_unfinished(store), *_record_alerts(store, turbine, spot, until_us)]
+
+
+def stored_false_zero(store: TurbineStore, turbine: Turbine, ring_id: str, until_us: int = FOREVER) -> FalseZero | None:
+    """The ring's false zero under its latest calibration, from its last twelve months. None if the zero is plausible."""
+    [spot] = (spot for spot in turbine.spots if spot.id == ring_id)
+    files = store.files(RECORDS, ring_id, end_us=until_us)[-12:]
+    if not files or turbine.strain is None:
+        return None
+    rows = store.read(RECORDS, ["coverage", *MEANS, *DEVIATIONS], ring_id, RECORDS.span(files[0].name)[0], until_us)
+    if rows is None:
+        return None
+    summary = {name: array(rows, name) for name in (*MEANS, *DEVIATIONS)}
+    zeros = zeros_by_calibration(array(rows, "start"), array(rows, "coverage"), summary, spot.build(turbine.strain.unit))
+    return zeros[-1][1] if zeros else None
 
 
 def file_alerts(store: TurbineStore, turbine: Turbine) -> list[Alert]:
@@ -107,10 +124,10 @@ def _remembered(path: Path) -> dict[str, list[Alert]]:
 
 
 def _look_at(store: TurbineStore, turbine: Turbine, spot: RingSettings | DirectSpot, span: Span) -> list[Alert]:
-    rows = store.read(RECORDS, ["coverage", "flags", "settings", *SUMMARY_COLUMNS], spot.id, *span)
+    rows = store.read(RECORDS, ["coverage", "flags", "settings", *_JUDGED], spot.id, *span)
     if rows is None or turbine.strain is None:
         return []
-    start, summary = array(rows, "start"), {name: array(rows, name) for name in SUMMARY_COLUMNS}
+    start, summary = array(rows, "start"), {name: array(rows, name) for name in _JUDGED}
     ring = spot.build(turbine.strain.unit)
     alerts = ring_alerts(start, array(rows, "coverage"), rows["flags"].to_pylist(), summary, ring)
     outdated = start[np.array(rows["settings"].to_pylist()) != turbine.counting_digest(spot)]

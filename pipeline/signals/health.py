@@ -9,6 +9,7 @@ from pipeline.alerts import Alert
 from pipeline.arrays import Bools, Floats, Ints
 from pipeline.signals.jumps import spans
 from pipeline.signals.ring import Ring
+from pipeline.signals.setup_alerts import SAMPLING_COLUMNS, gain_alerts, sampling_alerts, zero_alerts
 from pipeline.signals.shifts import Borders
 from pipeline.signals.summary import DEVIATIONS, MEANS
 from pipeline.units import DAY_US, RECORDS_PER_DAY, iso
@@ -23,14 +24,21 @@ LOST = ("missing", "range", "zeros", "flat", "dropout", "noisy", "drift", "misma
 def ring_alerts(
     start_us: Ints, coverage: Floats, flags: Sequence[str], summary: Mapping[str, Floats], ring: Ring
 ) -> list[Alert]:
-    """From all of a ring's records in time order, unusable ones too. `flags` has one text for each record."""
+    """From all of a ring's records in time order, unusable ones too. `flags` has one text for each record.
+
+    The rate of logging is judged where `summary` has the SAMPLING_COLUMNS too.
+    """
     if not len(start_us):
         return []
     records = _Records(start_us, coverage, flags, summary, ring)
-    checks = [records.unit, records.gauges, records.steps, records.swings, records.drift]
-    checks += [records.deafness, records.the_rest]
+    gains = list(gain_alerts(start_us, coverage, summary, ring))
+    alerts = [*records.unit(), *records.gauges(), *records.steps(), *gains, *records.swings(explained=bool(gains))]
+    alerts += [*records.drift(), *records.deafness(), *records.the_rest()]
+    alerts += zero_alerts(start_us, coverage, summary, ring)
+    if summary.keys() >= set(SAMPLING_COLUMNS):
+        alerts += sampling_alerts(start_us, coverage, summary, ring)
     owner = f"weld {ring.id}" if ring.kind == "direct" else f"ring {ring.id}"
-    return [replace(alert, text=f"{owner}: {alert.text}") for check in checks for alert in check()]
+    return [replace(alert, text=f"{owner}: {alert.text}") for alert in alerts]
 
 
 class _Records:
@@ -171,8 +179,9 @@ class _Records:
                 )
             )
 
-    def swings(self) -> Iterator[Alert]:
-        if self.ring.kind != "gauges" or not self.ring.axial or not self.usable.any():
+    def swings(self, explained: bool) -> Iterator[Alert]:
+        """Axial stress that moves more than a tower's does, unless a wrong gain has `explained` that."""
+        if explained or self.ring.kind != "gauges" or not self.ring.axial or not self.usable.any():
             return
         # A step or a change of gauges moves the axial stress too, and has its own warning.
         borders, axial = self.borders, self.summary[MEANS[0]].copy()

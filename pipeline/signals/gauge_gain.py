@@ -1,0 +1,56 @@
+"""Finds the gauge of a ring whose gain differs from the others'.
+
+A tower's axial stress hardly changes, so whatever of it follows one gauge's bending is that gauge's error.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipeline.arrays import Floats
+from pipeline.signals.ring import Layout
+
+TOLERANCE = 0.08  # gauge factors and their gluing differ by a few per cent
+SIGNIFICANT = 6.0  # standard errors
+FEWEST_CHANGES = 8
+
+
+@dataclass(frozen=True)
+class GainError:
+    gauge: int
+    gain: float  # what it reads, over what the other gauges say that it should
+
+
+def gain_errors(changes: Floats, response: Floats, layout: Layout) -> list[GainError]:
+    """The gauges that can each explain how the axial stress follows the bending, the likeliest first.
+
+    `changes` is (3, n): changes of the three stresses over times too short for temperature to matter. The list is
+    empty for a sound ring. It has several entries where the load cannot tell the gauges apart, as for opposite ones.
+    """
+    if changes.shape[1] < FEWEST_CHANGES:
+        return []
+    fits = []
+    for gauge in np.flatnonzero(layout.witnessed).tolist():
+        error = changes[0] / layout.weights[0, gauge]
+        true = response[gauge, 1:] @ (changes[1:] - np.outer(layout.weights[1:, gauge], error))
+        if true.any():
+            slope, standard_error, misfit = _robust_slope(true, error)
+            found = abs(slope) > max(TOLERANCE, SIGNIFICANT * standard_error)
+            fits.append((misfit * abs(layout.weights[0, gauge]), found, GainError(gauge, 1 + slope)))
+    fits.sort(key=lambda fit: fit[0])
+    if not fits or not fits[0][1]:
+        return []
+    alike = 1.5 * fits[0][0] + 1e-3 * float(changes[0].std())
+    return [error for misfit, found, error in fits if found and misfit <= alike]
+
+
+def _robust_slope(x: Floats, y: Floats) -> tuple[float, float, float]:
+    """The slope through the origin, its standard error, and the misfit's root mean square, with outliers drawn in."""
+    squares = float(x @ x)
+    slope = float(x @ y) / squares
+    for _ in range(3):
+        misfit = y - slope * x
+        limit = 3 * float(np.quantile(np.abs(misfit), 0.75))
+        misfit = misfit.clip(-limit, limit)
+        slope += float(x @ misfit) / squares
+    return slope, float(np.linalg.norm(x * misfit)) / squares, float(np.sqrt(np.mean(misfit**2)))
