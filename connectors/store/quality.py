@@ -38,7 +38,7 @@ def data_alerts(store: TurbineStore, turbine: Turbine, ring_id: str, until_us: i
 
 
 def stored_false_zero(store: TurbineStore, turbine: Turbine, ring_id: str, until_us: int = FOREVER) -> FalseZero | None:
-    """The ring's false zero under its latest calibration, from its last twelve months. None if the zero is plausible."""
+    """Estimates the ring's false zero under its latest calibration, from twelve months. None if it is plausible."""
     [spot] = (spot for spot in turbine.spots if spot.id == ring_id)
     files = store.files(RECORDS, ring_id, end_us=until_us)[-12:]
     if not files or turbine.strain is None:
@@ -47,7 +47,9 @@ def stored_false_zero(store: TurbineStore, turbine: Turbine, ring_id: str, until
     if rows is None:
         return None
     summary = {name: array(rows, name) for name in (*MEANS, *DEVIATIONS)}
-    zeros = zeros_by_calibration(array(rows, "start"), array(rows, "coverage"), summary, spot.build(turbine.strain.unit))
+    zeros = zeros_by_calibration(
+        array(rows, "start"), array(rows, "coverage"), summary, spot.build(turbine.strain.unit)
+    )
     return zeros[-1][1] if zeros else None
 
 

@@ -17,10 +17,15 @@ from connectors.settings.farm import Farm, Turbine
 from connectors.settings.model import suggestion
 from connectors.settings.rings import DirectSpot, RingSettings
 from connectors.store.names import safe_name
+from pipeline.alerts import Alert
+from pipeline.counting import RingCounter
 from pipeline.errors import InputError
+from pipeline.signals.gauge_gain import record_gain_errors
 from pipeline.signals.health import ring_alerts
-from pipeline.signals.record import cleaned_gauges, resolve_record
+from pipeline.signals.record import Resolved, cleaned_gauges, resolve_record
+from pipeline.signals.ring import Ring
 from pipeline.signals.samples import Samples, merge
+from pipeline.signals.setup_alerts import gain_text
 from pipeline.units import RECORD_US, SECOND_US, iso
 
 _TITLES = {"strain": "Strain", "scada": "SCADA", "metocean": "Metocean"}
@@ -47,7 +52,7 @@ def _turbine_lines(farm: Farm, turbine: Turbine, plots: Path, problems: list[str
     ]
     read = {kind: _source(farm, turbine, kind, lines, problems) for kind in _TITLES if kind in turbine.sources}
     strain = read.get("strain")
-    for spot in turbine.spots:
+    for spot in turbine.measured_spots:
         lines.append(spot_title(spot))
         if strain:
             lines += _first_record(turbine, spot, strain, plots)
@@ -68,7 +73,9 @@ def _source(farm: Farm, turbine: Turbine, kind: str, lines: list[str], problems:
     lines += [entry("warning", doubt) for doubt in _doubts_about_files(farm, turbine, kind, names)]
     files = read_first_files(archive, names)
     gauges = [
-        name for spot in turbine.spots for name in (spot.distances_mm if isinstance(spot, DirectSpot) else spot.angles)
+        name
+        for spot in turbine.measured_spots
+        for name in (spot.distances_mm if isinstance(spot, DirectSpot) else spot.angles)
     ]
     usable = [file.samples for file in files if file.samples]
     for file in files if usable else files[:1]:
@@ -124,10 +131,20 @@ def _first_record(turbine: Turbine, spot: RingSettings | DirectSpot, strain: Sam
     title = f"{turbine.id}, {spot.id}: the record from {iso(start_us)}"
     seconds = (record.time_us - start_us) / SECOND_US
     plot_record(path, title, seconds, ring.gauges, ring.unit, record.values, cleaned_gauges(record, ring))
-    summary = {name: np.array([value]) for name, value in resolved.summary.items()}
-    alerts = ring_alerts(np.array([start_us]), np.array([resolved.coverage]), [" ".join(resolved.flags)], summary, ring)
     return [
         *record_lines(start_us, resolved, isinstance(spot, DirectSpot)),
-        *(entry("warning", alert.text) for alert in alerts),
+        *(entry("warning", doubt) for doubt in _doubts_about_record(turbine, ring, start_us, record, resolved)),
         entry("plot", str(path)),
     ]
+
+
+def _doubts_about_record(turbine: Turbine, ring: Ring, start_us: int, record: Samples, resolved: Resolved) -> list[str]:
+    """Gives the alerts that a replay would, with their codes. The gains are judged from all of the record's samples."""
+    counter = RingCounter(ring, turbine.counting.gate_mpa, int(turbine.counting.record_kb * 1000), "")
+    values = counter.count(start_us, record).values | {"samples": len(record)}
+    summary = {name: np.array([value]) for name, value in values.items()}
+    alerts = ring_alerts(np.array([start_us]), np.array([resolved.coverage]), [" ".join(resolved.flags)], summary, ring)
+    if errors := record_gain_errors(start_us, record, ring):
+        named = Alert("gauge_gain", f"ring {ring.id}: {gain_text(errors, ring, 'in this record')}")
+        alerts = [named, *(alert for alert in alerts if alert.code != named.code)]
+    return [f"{alert.text} ({alert.code})" for alert in alerts]

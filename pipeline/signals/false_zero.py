@@ -34,7 +34,9 @@ class FalseZero:
     def at(self, angles_deg: Floats | float) -> Floats:
         """What to subtract from the nominal stress at these angles."""
         axial, bending_0, bending_90 = self.stress_mpa
-        return np.asarray(axial + bending_0 * np.cos(np.radians(angles_deg)) + bending_90 * np.sin(np.radians(angles_deg)))
+        return np.asarray(
+            axial + bending_0 * np.cos(np.radians(angles_deg)) + bending_90 * np.sin(np.radians(angles_deg))
+        )
 
 
 def false_zero(summary: Mapping[str, Floats], ring: Ring) -> FalseZero | None:
@@ -58,11 +60,12 @@ def _calm_level(means: Floats, deviation: Floats) -> tuple[Floats, float]:
     """The mean stresses of the calmest records, and the most that the thrust can have added to them.
 
     Thrust fluctuates, so little fluctuation means little thrust. A week holds a lull, and then the records show how
-    their means grow with their fluctuation: twice what that leaves for the calmest is allowed.
+    far their means move. Thrust grows about as the square of its fluctuation, and twice what that leaves for the
+    calmest records is allowed.
     """
     calm, lively = np.quantile(deviation, (CALMEST_SHARE, 0.9)).tolist()
     level, thrust = np.median(means[deviation <= calm], axis=0), STEADIEST_THRUST * calm
     if len(means) >= SURE_OF_A_LULL and lively > calm:
         reach = float(np.quantile(np.linalg.norm(means - level, axis=1), 0.99))
-        thrust = min(thrust, 2 * reach * calm / (lively - calm))
+        thrust = min(thrust, 2 * reach * calm**2 / (lively**2 - calm**2))
     return level, thrust

@@ -3,12 +3,14 @@
 A tower's axial stress hardly changes, so whatever of it follows one gauge's bending is that gauge's error.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pipeline.arrays import Floats
-from pipeline.signals.ring import Layout
+from pipeline.signals.record import resolve_record
+from pipeline.signals.ring import Layout, Ring
+from pipeline.signals.samples import Samples
 
 TOLERANCE = 0.08  # gauge factors and their gluing differ by a few per cent
 SIGNIFICANT = 6.0  # standard errors
@@ -42,6 +44,18 @@ def gain_errors(changes: Floats, response: Floats, layout: Layout) -> list[GainE
         return []
     alike = 1.5 * fits[0][0] + 1e-3 * float(changes[0].std())
     return [error for misfit, found, error in fits if found and misfit <= alike]
+
+
+def record_gain_errors(start_us: int, samples: Samples, ring: Ring) -> list[GainError]:
+    """Judges the gains from one record's samples, by their changes over a hundredth of the record."""
+    if ring.kind != "gauges":
+        return []
+    resolved = resolve_record(samples, replace(ring, axial=True), start_us)
+    changes = np.diff(resolved.stress[:, :: max(resolved.stress.shape[1] // 100, 1)])
+    layout = ring.layout_of(int(resolved.summary["gauges_used"]))
+    if layout is None or np.linalg.norm(changes[1:]) < 2 * ring.limits.min_noise_mpa * np.sqrt(changes.shape[1]):
+        return []
+    return gain_errors(changes, ring.geometry, layout)
 
 
 def _robust_slope(x: Floats, y: Floats) -> tuple[float, float, float]:

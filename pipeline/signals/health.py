@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from pipeline.signals.ring import Ring
 from pipeline.signals.setup_alerts import SAMPLING_COLUMNS, gain_alerts, sampling_alerts, zero_alerts
 from pipeline.signals.shifts import Borders
 from pipeline.signals.summary import DEVIATIONS, MEANS
-from pipeline.units import DAY_US, RECORDS_PER_DAY, iso
+from pipeline.spans import FOREVER
+from pipeline.units import DAY_US, RECORDS_PER_DAY, iso, to_us
 
 BEYOND_STEEL_MPA = 460.0  # the yield stress of the strongest steel used in towers
 NEAR_NOTHING_MPA = 0.02  # a tenth of a microstrain: below any gauge's noise
@@ -34,7 +36,7 @@ def ring_alerts(
     gains = list(gain_alerts(start_us, coverage, summary, ring))
     alerts = [*records.unit(), *records.gauges(), *records.steps(), *gains, *records.swings(explained=bool(gains))]
     alerts += [*records.drift(), *records.deafness(), *records.the_rest()]
-    alerts += zero_alerts(start_us, coverage, summary, ring)
+    alerts += zero_alerts(start_us, coverage * records.level_unexplained(alerts), summary, ring)
     if summary.keys() >= set(SAMPLING_COLUMNS):
         alerts += sampling_alerts(start_us, coverage, summary, ring)
     owner = f"weld {ring.id}" if ring.kind == "direct" else f"ring {ring.id}"
@@ -74,6 +76,13 @@ class _Records:
         """Each day that has such records, how many, and their values reduced."""
         days, firsts, counts = np.unique(self.start_us[where] // DAY_US, return_index=True, return_counts=True)
         return days * DAY_US, counts, reduce.reduceat(values[where], firsts) if len(days) else np.zeros(0)
+
+    def level_unexplained(self, alerts: Sequence[Alert]) -> Bools:
+        """The records whose level none of these alerts accounts for, as an earlier step or a wrong unit would."""
+        if any(alert.code == "unit_suspect" for alert in alerts) and (self.spread > BEYOND_STEEL_MPA / 10).any():
+            return np.zeros(len(self.start_us), bool)
+        steps = [to_us(datetime.fromisoformat(a.since)) for a in alerts if a.code == "gauge_step" and a.since]
+        return self.start_us < max(min(steps, default=FOREVER), self.start_us[0] + 1)
 
     def unit(self) -> Iterator[Alert]:
         ring, summary = self.ring, self.summary

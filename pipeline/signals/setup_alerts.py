@@ -26,7 +26,9 @@ def zeros_by_calibration(
     """For each period of calibration that has usable records, the first of them and the false zero, if there is one."""
     period = np.searchsorted(ring.calibration.starts_us, start_us, side="right")
     groups = ((coverage > 0) & (period == each) for each in np.unique(period[coverage > 0]))
-    return [(int(start_us[rows][0]), false_zero(_chosen(summary, (*MEANS, *DEVIATIONS), rows), ring)) for rows in groups]
+    return [
+        (int(start_us[rows][0]), false_zero(_chosen(summary, (*MEANS, *DEVIATIONS), rows), ring)) for rows in groups
+    ]
 
 
 def zero_alerts(start_us: Ints, coverage: Floats, summary: Mapping[str, Floats], ring: Ring) -> Iterator[Alert]:
@@ -40,7 +42,7 @@ def zero_alerts(start_us: Ints, coverage: Floats, summary: Mapping[str, Floats],
         remedy = "" if ring.kind == "direct" else "; `beachmark zero` finds them from a yaw sweep"
         yield Alert(
             "not_zeroed",
-            f"the calmest records from {iso(first_us)} on read {' and '.join(parts)}, which the turbine's weight cannot "
+            f"the calmest records from {iso(first_us)} on read {' and '.join(parts)}, which no dead weight can "
             "cause, so the gauges have no true zero. Ranges and S-N damage are not affected, but results that need the "
             f"mean or the peak stress are. Declare the offsets under calibrations{remedy}",
             since=iso(first_us),
