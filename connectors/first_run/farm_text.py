@@ -21,7 +21,15 @@ _QUESTIONS = {
     "start": "when the time column's zero was, as in 2024-01-01T00:00:00Z",
 }
 _CONDITIONS = {
-    "scada": {"wind_speed": "m/s", "wind_direction": "degrees", "yaw": "degrees", "power": "kW"},
+    "scada": {
+        "wind_speed": "m/s",
+        "wind_direction": "degrees",
+        "yaw": "degrees",
+        "power": "kW",
+        "wind_speed_sd": "standard deviation, m/s",
+        "power_sd": "standard deviation, kW",
+        "nacelle_acceleration": "root mean square, m/s2",
+    },
     "metocean": {"wave_height": "significant height, m", "wave_period": "peak period, s"},
 }
 _PURPOSES = {

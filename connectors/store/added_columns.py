@@ -35,7 +35,7 @@ TEXT = Added(pa.string(), "")
 
 _RECORDS: dict[str, Added] = {}
 
-_CONDITIONS: dict[str, Added] = {}
+_CONDITIONS = dict.fromkeys(("wind_speed_sd_m_s", "power_sd_kw", "nacelle_acceleration_m_s2"), NUMBER)
 
 _ASSESSMENTS: dict[str, Added] = {}  # missing is null here: Added(pa.float64())
 

@@ -21,14 +21,12 @@ from connectors.store.store import TurbineStore
 from connectors.store.tables import RECORDS
 from pipeline.alerts import Alert
 from pipeline.signals.false_zero import FalseZero
-from pipeline.signals.health import ring_alerts
-from pipeline.signals.setup_alerts import SAMPLING_COLUMNS, zeros_by_calibration
-from pipeline.signals.summary import DEVIATIONS, MEANS, SUMMARY_COLUMNS
+from pipeline.signals.setup_alerts import JUDGED_COLUMNS, sensor_alerts, zeros_by_calibration
+from pipeline.signals.summary import DEVIATIONS, MEANS
 from pipeline.spans import FOREVER, Span
 from pipeline.units import DAY_US, iso
 
 MOST_NAMED = 3  # of the kinds of remark on one source's files
-_JUDGED = (*SUMMARY_COLUMNS, *SAMPLING_COLUMNS)
 
 
 def data_alerts(store: TurbineStore, turbine: Turbine, ring_id: str, until_us: int = FOREVER) -> list[Alert]:
@@ -126,12 +124,12 @@ def _remembered(path: Path) -> dict[str, list[Alert]]:
 
 
 def _look_at(store: TurbineStore, turbine: Turbine, spot: RingSettings | DirectSpot, span: Span) -> list[Alert]:
-    rows = store.read(RECORDS, ["coverage", "flags", "settings", *_JUDGED], spot.id, *span)
+    rows = store.read(RECORDS, ["coverage", "flags", "settings", *JUDGED_COLUMNS], spot.id, *span)
     if rows is None or turbine.strain is None:
         return []
-    start, summary = array(rows, "start"), {name: array(rows, name) for name in _JUDGED}
+    start, summary = array(rows, "start"), {name: array(rows, name) for name in JUDGED_COLUMNS}
     ring = spot.build(turbine.strain.unit)
-    alerts = ring_alerts(start, array(rows, "coverage"), rows["flags"].to_pylist(), summary, ring)
+    alerts = sensor_alerts(start, array(rows, "coverage"), rows["flags"].to_pylist(), summary, ring)
     outdated = start[np.array(rows["settings"].to_pylist()) != turbine.counting_digest(spot)]
     if len(outdated):
         alerts.append(

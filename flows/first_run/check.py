@@ -21,11 +21,11 @@ from pipeline.alerts import Alert
 from pipeline.counting import RingCounter
 from pipeline.errors import InputError
 from pipeline.signals.gauge_gain import record_gain_errors
-from pipeline.signals.health import ring_alerts
+from pipeline.signals.health import of_ring
 from pipeline.signals.record import Resolved, cleaned_gauges, resolve_record
 from pipeline.signals.ring import Ring
 from pipeline.signals.samples import Samples, merge
-from pipeline.signals.setup_alerts import gain_text
+from pipeline.signals.setup_alerts import gain_text, sensor_alerts
 from pipeline.units import RECORD_US, SECOND_US, iso
 
 _TITLES = {"strain": "Strain", "scada": "SCADA", "metocean": "Metocean"}
@@ -143,8 +143,10 @@ def _doubts_about_record(turbine: Turbine, ring: Ring, start_us: int, record: Sa
     counter = RingCounter(ring, turbine.counting.gate_mpa, int(turbine.counting.record_kb * 1000), "")
     values = counter.count(start_us, record).values | {"samples": len(record)}
     summary = {name: np.array([value]) for name, value in values.items()}
-    alerts = ring_alerts(np.array([start_us]), np.array([resolved.coverage]), [" ".join(resolved.flags)], summary, ring)
+    alerts = sensor_alerts(
+        np.array([start_us]), np.array([resolved.coverage]), [" ".join(resolved.flags)], summary, ring
+    )
     if errors := record_gain_errors(start_us, record, ring):
-        named = Alert("gauge_gain", f"ring {ring.id}: {gain_text(errors, ring, 'in this record')}")
+        named = of_ring(Alert("gauge_gain", gain_text(errors, ring, "in this record")), ring)
         alerts = [named, *(alert for alert in alerts if alert.code != named.code)]
     return [f"{alert.text} ({alert.code})" for alert in alerts]

@@ -16,6 +16,9 @@ QUANTITIES = {
     "power": "power_kw",
     "wave_height": "wave_height_m",
     "wave_period": "wave_period_s",
+    "wind_speed_sd": "wind_speed_sd_m_s",
+    "power_sd": "power_sd_kw",
+    "nacelle_acceleration": "nacelle_acceleration_m_s2",
 }
 # The quantities that measure a scatter, each with the mean about which it is taken, if any.
 _SCATTER_ABOUT = {"wind_speed_sd_m_s": "wind_speed_m_s", "power_sd_kw": "power_kw", "nacelle_acceleration_m_s2": None}

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime
 
 import numpy as np
 
@@ -10,11 +9,9 @@ from pipeline.alerts import Alert
 from pipeline.arrays import Bools, Floats, Ints
 from pipeline.signals.jumps import spans
 from pipeline.signals.ring import Ring
-from pipeline.signals.setup_alerts import SAMPLING_COLUMNS, gain_alerts, sampling_alerts, zero_alerts
 from pipeline.signals.shifts import Borders
 from pipeline.signals.summary import DEVIATIONS, MEANS
-from pipeline.spans import FOREVER
-from pipeline.units import DAY_US, RECORDS_PER_DAY, iso, to_us
+from pipeline.units import DAY_US, RECORDS_PER_DAY, iso
 
 BEYOND_STEEL_MPA = 460.0  # the yield stress of the strongest steel used in towers
 NEAR_NOTHING_MPA = 0.02  # a tenth of a microstrain: below any gauge's noise
@@ -26,21 +23,18 @@ LOST = ("missing", "range", "zeros", "flat", "dropout", "noisy", "drift", "misma
 def ring_alerts(
     start_us: Ints, coverage: Floats, flags: Sequence[str], summary: Mapping[str, Floats], ring: Ring
 ) -> list[Alert]:
-    """From all of a ring's records in time order, unusable ones too. `flags` has one text for each record.
-
-    The rate of logging is judged where `summary` has the SAMPLING_COLUMNS too.
-    """
+    """From all of a ring's records in time order, unusable ones too. `flags` has one text for each record."""
     if not len(start_us):
         return []
     records = _Records(start_us, coverage, flags, summary, ring)
-    gains = list(gain_alerts(start_us, coverage, summary, ring))
-    alerts = [*records.unit(), *records.gauges(), *records.steps(), *gains, *records.swings(explained=bool(gains))]
-    alerts += [*records.drift(), *records.deafness(), *records.the_rest()]
-    alerts += zero_alerts(start_us, coverage * records.level_unexplained(alerts), summary, ring)
-    if summary.keys() >= set(SAMPLING_COLUMNS):
-        alerts += sampling_alerts(start_us, coverage, summary, ring)
-    owner = f"weld {ring.id}" if ring.kind == "direct" else f"ring {ring.id}"
-    return [replace(alert, text=f"{owner}: {alert.text}") for alert in alerts]
+    checks = [records.unit, records.gauges, records.steps, records.swings, records.drift]
+    checks += [records.deafness, records.the_rest]
+    return [of_ring(alert, ring) for check in checks for alert in check()]
+
+
+def of_ring(alert: Alert, ring: Ring) -> Alert:
+    """Puts the name of the ring, or of the directly measured weld, before the alert's text."""
+    return replace(alert, text=f"{'weld' if ring.kind == 'direct' else 'ring'} {ring.id}: {alert.text}")
 
 
 class _Records:
@@ -76,13 +70,6 @@ class _Records:
         """Each day that has such records, how many, and their values reduced."""
         days, firsts, counts = np.unique(self.start_us[where] // DAY_US, return_index=True, return_counts=True)
         return days * DAY_US, counts, reduce.reduceat(values[where], firsts) if len(days) else np.zeros(0)
-
-    def level_unexplained(self, alerts: Sequence[Alert]) -> Bools:
-        """The records whose level none of these alerts accounts for, as an earlier step or a wrong unit would."""
-        if any(alert.code == "unit_suspect" for alert in alerts) and (self.spread > BEYOND_STEEL_MPA / 10).any():
-            return np.zeros(len(self.start_us), bool)
-        steps = [to_us(datetime.fromisoformat(a.since)) for a in alerts if a.code == "gauge_step" and a.since]
-        return self.start_us < max(min(steps, default=FOREVER), self.start_us[0] + 1)
 
     def unit(self) -> Iterator[Alert]:
         ring, summary = self.ring, self.summary
@@ -188,9 +175,8 @@ class _Records:
                 )
             )
 
-    def swings(self, explained: bool) -> Iterator[Alert]:
-        """Axial stress that moves more than a tower's does, unless a wrong gain has `explained` that."""
-        if explained or self.ring.kind != "gauges" or not self.ring.axial or not self.usable.any():
+    def swings(self) -> Iterator[Alert]:
+        if self.ring.kind != "gauges" or not self.ring.axial or not self.usable.any():
             return
         # A step or a change of gauges moves the axial stress too, and has its own warning.
         borders, axial = self.borders, self.summary[MEANS[0]].copy()

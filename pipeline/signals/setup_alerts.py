@@ -1,6 +1,6 @@
 """Alerts on how a ring was set up: a false zero, a wrong gain, and a logger that is too slow."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -8,16 +8,33 @@ from pipeline.alerts import Alert
 from pipeline.arrays import Bools, Floats, Ints
 from pipeline.signals.false_zero import FalseZero, false_zero
 from pipeline.signals.gauge_gain import GainError, gain_errors
+from pipeline.signals.health import BEYOND_STEEL_MPA, of_ring, ring_alerts
 from pipeline.signals.ring import Ring
 from pipeline.signals.sampling_loss import share_counted, sways_per_sample
-from pipeline.signals.summary import DEVIATIONS, FIRST_STEPS, FIRSTS, LAST_STEPS, LASTS, MEANS
+from pipeline.signals.summary import DEVIATIONS, FIRST_STEPS, FIRSTS, LAST_STEPS, LASTS, MEANS, SUMMARY_COLUMNS
 from pipeline.units import RECORD_S, RECORDS_PER_DAY, iso
 
-# Beyond a record's summary, `sampling_alerts` needs these columns of the table `records`.
-SAMPLING_COLUMNS = ("samples", "del_m4_mpa", "del_angle_deg")
+_SAMPLING = ("change_mpa", "del_m4_mpa", "del_angle_deg")
+JUDGED_COLUMNS = (*SUMMARY_COLUMNS, "samples", "del_m4_mpa", "del_angle_deg")  # of the table `records`
 LEAST_COUNTED = 0.88  # of plain samples: about seven to a sway
 FASTEST_SWAY_HZ = 2.5  # what seems faster than this is noise
 GAIN_RECORDS = 7 * RECORDS_PER_DAY  # judged together; few enough to date a gain that changes
+
+
+def sensor_alerts(
+    start_us: Ints, coverage: Floats, flags: Sequence[str], values: Mapping[str, Floats], ring: Ring
+) -> list[Alert]:
+    """Gives all alerts on a ring's sensors, from the JUDGED_COLUMNS of its records: their faults, then their setup."""
+    faults = ring_alerts(start_us, coverage, flags, values, ring)
+    setup = [*gain_alerts(start_us, coverage, values, ring)]
+    if setup:  # the faults know a wrong gain only as a lively axial stress
+        faults = [alert for alert in faults if alert.code != "gauge_gain"]
+    # A wrong unit magnifies the dead weight too, and shows in the sway.
+    magnified = any((values[key] > BEYOND_STEEL_MPA / 10).any() for key in DEVIATIONS)
+    if not (magnified and any(alert.code == "unit_suspect" for alert in faults)):
+        setup += zero_alerts(start_us, coverage, values, ring)
+    setup += sampling_alerts(start_us, coverage, values, ring)
+    return faults + [of_ring(alert, ring) for alert in setup]
 
 
 def zeros_by_calibration(
@@ -96,7 +113,7 @@ def sampling_alerts(start_us: Ints, coverage: Floats, values: Mapping[str, Float
         if values["change_mpa"][rows].max() < 2 * ring.limits.min_noise_mpa:
             continue
         rate = float(np.median(rate_hz[rows]))
-        sways = sways_per_sample(_chosen(values, ("change_mpa", *SAMPLING_COLUMNS), rows), rate_hz[rows], ring)
+        sways = sways_per_sample(_chosen(values, _SAMPLING, rows), rate_hz[rows], ring)
         if share_counted(sways, means=False) < LEAST_COUNTED and sways * rate < FASTEST_SWAY_HZ:
             yield Alert(
                 "slow_sampling",
