@@ -7,10 +7,16 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Discriminator, Field, StrictBool, Tag, model_validator
 
 from connectors.settings.model import Moment, NotNegative, Number, Positive, Settings, suggestion
-from pipeline.reliability.inspection.detection import DETECTION_CURVES, Detection, Inspection, Measurement, Repair
+from pipeline.reliability.inspection.detection import (
+    DEFAULT_POD,
+    DETECTION_CURVES,
+    Detection,
+    Inspection,
+    Measurement,
+    Repair,
+)
 from pipeline.units import YEAR_US, to_us
 
-DEFAULT_POD = "poor"
 SIZING_SHARE = 0.1
 LEAST_SIZING_SD_MM = {"depth": 0.25, "length": 2.0}
 

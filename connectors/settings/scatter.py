@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from connectors.settings.crack import CrackKeys, WeldCrack
-from connectors.settings.distributions import Distribution
-from connectors.settings.inspections import PlanSettings
+from connectors.settings.distributions import Distribution, mean_of
+from connectors.settings.inspections import SIZING_SHARE, PlanSettings
 from connectors.settings.laws import Bs7910Settings, FourZoneSettings
 from pipeline.reliability.inspection.scatter import Scatter
 from pipeline.reliability.inspection.variables import Fixed, Variable, relative, scattered, weibull_toughness
@@ -77,3 +77,16 @@ def weld_scatter(crack: WeldCrack, model: "CrackModel", plan: PlanSettings, sn: 
         sif=scattered(1.0, plan.sif_cov),
     )
     return replace(defaults, **_written(crack))
+
+
+def flaw_scatter(crack: WeldCrack, at_large: Scatter, plan: PlanSettings) -> tuple[Scatter, Scatter]:
+    """Give the variables of a stated flaw, whose depth is as sure as a measured one, and of a crack that is found."""
+    written = {key: variable for key, variable in _written(crack).items() if key in ("depth_mm", "aspect")}
+    aspect = scattered(mean_of(crack.aspect), plan.aspect_cov)
+
+    def with_cov(depth_cov: float) -> Scatter:
+        return replace(
+            at_large, **{"depth_mm": scattered(mean_of(crack.depth_mm), depth_cov), "aspect": aspect} | written
+        )
+
+    return with_cov(plan.depth_cov if "depth_cov" in plan.model_fields_set else SIZING_SHARE), with_cov(plan.depth_cov)

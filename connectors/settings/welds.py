@@ -102,6 +102,10 @@ class Weld(DirectSettings):
         """From the ring's nominal stress to the stress that meets the S-N curve."""
         return self.stress_factor * curve.thickness_factor(self.wall_mm or 0.0)
 
+    def at_large(self) -> Self:
+        """Give the weld without the flaw that its crack may state."""
+        return self.model_copy(update={"crack": self.crack.at_large()})
+
     def class_factor(self, curve: Curve, known: bool = False) -> float:
         """The factor on the crack's ranges of K that makes the default geometry follow the weld's S-N class.
 

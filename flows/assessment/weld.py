@@ -3,32 +3,27 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtri
 
 from connectors.settings.farm import Turbine
 from connectors.settings.welds import Weld
 from flows.assessment.design import with_design
-from flows.assessment.inspections import weld_outlook
+from flows.assessment.headline import places_outlook, with_headline
 from flows.assessment.load import Strain, weld_life, weld_uncertainty
 from flows.assessment.notes import assumptions, extrapolation, weld_cautions, weld_facts
+from flows.assessment.single_lives import SingleLives, inspection_times
 from pipeline.alerts import Alert
 from pipeline.fatigue.history import WeldHistory
-from pipeline.fatigue.periods import Periods
 from pipeline.reliability import assessment as results
 from pipeline.reliability import detail
 from pipeline.reliability.assessment import Detail, ProbabilityCurve, Summary, WeldAssessment
 from pipeline.reliability.cautions import crack_cautions, form_cautions, unmeasured_share
-from pipeline.reliability.inspection.outlook import Outlook
-from pipeline.reliability.monitoring import Prognosis, miner_life, prognosis, remaining_years
+from pipeline.reliability.monitoring import prognosis
 from pipeline.reliability.probability import LABELS, damage_band
-from pipeline.reliability.sequence_lives import KnownCrack, grow_cracks, isodamage
 from pipeline.reliability.spectra import life_spectra
 from pipeline.reliability.uncertainty import Uncertainty
 from pipeline.reliability.whole_life import WholeLife
 from pipeline.signals.conditions import Conditions
-from pipeline.units import RECORD_US, YEAR_US, floor, iso, to_datetime, to_us
-
-_INSPECTION_STATUS: dict[str, results.Status] = {"poor-sample": "poor_sample", "contradictory": "contradictory"}
+from pipeline.units import RECORD_US, floor, iso, to_us
 
 
 def assess_weld(
@@ -40,6 +35,7 @@ def assess_weld(
         reliability=results.Reliability(target_annual_pf=weld.reliability.target_annual_pf),
         design_life_years=turbine.design_life_years,
         extrapolated=extrapolation(turbine, weld),
+        dff=weld.dff,
     )
     if strain is None:
         whose = f" of turbine {turbine.like}" if turbine.like else ""
@@ -47,56 +43,38 @@ def assess_weld(
     if turbine.like and as_of_us <= floor(to_us(turbine.commissioned), RECORD_US):
         return _refused(summary, "no_data", f"the turbine is not commissioned until after {iso(as_of_us)}")
     summary = _with_strain(summary, strain.history, as_of_us, own=turbine.like is None)
-    events_us = [crack.time_us for crack in _known_cracks(weld, as_of_us)]
-    life = weld_life(turbine, weld, strain, conditions, as_of_us, events_us)
+    life = weld_life(turbine, weld, strain, conditions, as_of_us, inspection_times(weld, as_of_us))
     if strain.history.miner > 0 and life.estimated_damage[-1] > 0:
         return _forecast(summary, turbine, weld, strain, life)
     return _undamaged(summary, turbine, weld, strain.history, life)
 
 
 def _forecast(summary: Summary, turbine: Turbine, weld: Weld, strain: Strain, life: WholeLife) -> WeldAssessment:
-    history, curves, age = strain.history, life.resistance.curves, life.age_years
+    history = strain.history
     records = None if turbine.like else history.records
     uncertainty = weld_uncertainty(turbine, weld, life)
     ahead = prognosis(life, uncertainty, weld.reliability.target_annual_pf, weld.scf)
     spectra = life_spectra(life, history, own=records is not None)
-    cycle_ratio, isodamage_years = isodamage(life, [*map(weld.damage_rule.build, curves)], spectra.periods, weld.dff)
-    at_crack = spectra.periods.scaled(weld.stress_factor)
-    cracks = grow_cracks(life, [*map(weld.crack_model, curves)], at_crack, _known_cracks(weld, life.as_of_us))
-    outlook = _outlook(turbine, weld, life, at_crack, ahead, uncertainty)
-
-    inspected = outlook.remaining_life_years is not None
-    lives = results.Lives(
-        miner=miner_life(life, weld.dff),
-        isodamage=isodamage_years,
-        crack=remaining_years(cracks.plain.failure_years, age),
-        reliability=outlook.remaining_life_years if inspected else ahead.remaining_years,
-        crack_with_sequence=remaining_years(cracks.retarded.failure_years, age),
-        reliability_without_inspections=ahead.remaining_years,
-    )
-    summary = replace(
-        _with_damage(summary, life, uncertainty, 0.0 if records is None else history.miner),
-        reliability=_reliability(summary.reliability, ahead, outlook, age),
-        remaining_life_years=lives,
-        next_inspection=None if outlook.next_inspection_year is None else _date(life, outlook.next_inspection_year),
-        inspection_plan=[_date(life, year) for year in outlook.planned_years],
-        alerts=[
-            *weld_cautions(turbine, weld, history, life, uncertainty, ahead),
-            *form_cautions(ahead.remaining_years is not None, ahead.check),
-            *(Alert("crack_model", note) for note in cracks.plain.notes),
-            *crack_cautions(life, cracks.plain),
-            *(Alert("inspection_model", text) for text in outlook.warnings),
-        ],
-    )
+    singles = SingleLives(weld, life, spectra.periods)
+    cracks, outlook = singles.cracks, places_outlook(turbine, singles, ahead, uncertainty)
+    alerts = [
+        *weld_cautions(turbine, weld, history, life, uncertainty, ahead),
+        *form_cautions(ahead.remaining_years is not None, ahead.check),
+        *(Alert("crack_model", note) for note in cracks.plain.notes),
+        *crack_cautions(life, cracks.plain),
+    ]
+    summary = _with_damage(summary, life, uncertainty, 0.0 if records is None else history.miner)
+    summary = with_headline(replace(summary, alerts=alerts), singles, ahead, outlook, uncertainty)
+    lives = summary.remaining_life_years
     shown = detail.shown_edges(life, turbine.design_life_years, max(lives.reliability or 0, lives.miner or 0))
     last, yearly = life.years[shown[-1]], ahead.by_service_year
     result = WeldAssessment(
         summary,
         Detail(
-            damage=detail.damage_curve(life, uncertainty, cycle_ratio, shown),
+            damage=detail.damage_curve(life, uncertainty, singles.isodamage.cycle_ratio, shown),
             probability=_curve(yearly.years[1:], yearly.annual_pf, yearly.cumulative_pf[1:], last),
             probability_with_inspections=_curve(outlook.years, outlook.annual_pf, outlook.cumulative_pf, last)
-            if inspected
+            if outlook.remaining_life_years is not None
             else None,
             probability_with_plan=_curve(outlook.years, outlook.planned_annual_pf, outlook.planned_cumulative_pf, last)
             if outlook.planned_years
@@ -105,7 +83,7 @@ def _forecast(summary: Summary, turbine: Turbine, weld: Weld, strain: Strain, li
             sensitivities=ahead.sensitivities,
             sampling_check=ahead.check,
             crack=cracks.curve(shown),
-            failure_diagram=cracks.diagram(float(at_crack.peak_mpa.max())),
+            failure_diagram=cracks.diagram(float(singles.at_crack.peak_mpa.max())),
             spectrum=detail.spectrum(life, spectra, turbine.design_life_years),
             bins=detail.wind_bins(life, records),
             worst_records=[] if records is None else detail.worst_records(records, strain.conditions),
@@ -114,15 +92,6 @@ def _forecast(summary: Summary, turbine: Turbine, weld: Weld, strain: Strain, li
         ),
     )
     return with_design(result, turbine, weld, spectra.periods)
-
-
-def _known_cracks(weld: Weld, as_of_us: int) -> list[KnownCrack]:
-    """The repairs and the sized cracks so far."""
-    return [
-        KnownCrack(floor(to_us(done.date), RECORD_US), *(() if done.repair else (done.depth_mm, done.length_mm)))
-        for done in sorted(weld.inspections, key=lambda inspection: inspection.date)
-        if to_us(done.date) <= as_of_us and (done.repair or done.depth_mm or done.length_mm)
-    ]
 
 
 def _refused(summary: Summary, status: results.Status, reason: str) -> WeldAssessment:
@@ -180,40 +149,7 @@ def _with_damage(summary: Summary, life: WholeLife, uncertainty: Uncertainty, me
     )
 
 
-def _outlook(
-    turbine: Turbine, weld: Weld, life: WholeLife, periods: Periods, ahead: Prognosis, uncertainty: Uncertainty
-) -> Outlook:
-    cumulative = ahead.by_service_year.cumulative_pf[1:]
-    if ahead.remaining_years is None or np.isnan(cumulative[0]):
-        unused = ("the inspections are left out: there is no S-N reliability to calibrate the crack model to",)
-        return Outlook("not-needed", warnings=unused * bool(weld.inspections))
-    # Years far beyond the life, where FORM may fail, are not needed.
-    cumulative = cumulative[: np.append(np.isnan(cumulative), True).argmax()]
-    in_service = turbine.model_copy(update={"commissioned": to_datetime(life.edges_us[0])})
-    target = weld.reliability.target_annual_pf
-    return weld_outlook(
-        in_service, weld, periods, cumulative, target, life.as_of_us, ahead.remaining_years, uncertainty
-    )
-
-
-def _reliability(blank: results.Reliability, ahead: Prognosis, outlook: Outlook, age: float) -> results.Reliability:
-    if outlook.remaining_life_years is None:
-        result = replace(blank, status="not_converged" if ahead.remaining_years is None else "ok")
-        annual, cumulative = ahead.annual_pf, ahead.cumulative_pf
-    else:
-        result = replace(blank, status=_INSPECTION_STATUS.get(outlook.status, "ok"), model="inspections")
-        annual = outlook.annual_pf_now
-        cumulative = annual and max(float(np.interp(age + 1, outlook.years, outlook.cumulative_pf)), annual)
-    beta = None if annual is None else float(-ndtri(min(annual, 1 - 1e-16)))
-    return replace(result, annual_pf=annual, beta=beta, cumulative_pf=cumulative)
-
-
 def _curve(years: np.ndarray, annual: np.ndarray, cumulative: np.ndarray, last: float) -> ProbabilityCurve | None:
     if not len(annual):
         return None
     return ProbabilityCurve(*(detail.listed(values[years <= last]) for values in (years, annual, cumulative)))
-
-
-def _date(life: WholeLife, years: float) -> str:
-    """Never before the assessment: an inspection that is overdue is due today."""
-    return iso(max(int(life.edges_us[0]) + round(years * YEAR_US), life.as_of_us))[:10]

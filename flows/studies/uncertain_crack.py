@@ -29,7 +29,7 @@ from pipeline.reliability.inspection.planning import PlanRules, plan_inspections
 from pipeline.reliability.inspection.posterior import Problem, sample
 from pipeline.reliability.inspection.scatter import Scatter
 from pipeline.reliability.inspection.variables import Fixed
-from pipeline.reliability.inspection.verdict import finding_warnings, is_poor, plan_warnings
+from pipeline.reliability.inspection.verdict import finding_alerts, is_poor, plan_alerts
 from pipeline.reliability.inspection.yearly import Yearly, by_year
 
 TITLE = "Failure probability of a crack"
@@ -61,7 +61,7 @@ def run(table: Mapping[str, Any], path: Path) -> StudyResult:
     if schedule := case.inspection_plan:
         rules = PlanRules(build_pod(schedule.pod), case.target_annual_pf, case.years, schedule.shortest_interval_years)
         plan = plan_inspections(ensemble, spans, due, rules)
-        planned, warnings = plan.years, warnings + plan_warnings(plan, rules)
+        planned, warnings = plan.years, warnings + [alert.text for alert in plan_alerts(plan, rules)]
         curves["Annual, if the plan finds nothing"] = by_year(plan.spans, years, smooth=crack.speed_log_sd > 0)
     return StudyResult(
         TITLE,
@@ -112,7 +112,7 @@ def _inspections(case: UncertainCrackCase, model: CrackModel, path: Path) -> tup
 
 
 def _warnings(problem: Problem, spans: Sequence[Span], due: float | None, yearly: Yearly) -> list[str]:
-    warnings = finding_warnings(problem, spans)
+    warnings = [alert.text for alert in finding_alerts(problem, spans)]
     if is_poor(spans[-1], due):
         warnings.append("the sampling error is large. Raise samples, or make the law's coefficients lognormal")
     if yearly.bound.any():

@@ -12,6 +12,8 @@ from pipeline.alerts import Alert
 LIFE_CAP_YEARS = 100.0
 
 Status = Literal["ok", "no_data", "no_damage", "not_converged", "poor_sample", "contradictory", "error"]
+PlaceKind = Literal["weld", "stated_flaw", "found_crack", "repair"]  # "weld" is the weld at large
+LifeModel = Literal["probability", "crack", "miner", "isodamage"]
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class Reliability:
     annual_pf: float | None = None  # in the twelve months after the assessment's date
     beta: float | None = None  # the index of `annual_pf`
     status: Status = "no_data"
-    model: Literal["monitoring", "inspections"] = "monitoring"  # which one gave these figures and the headline life
+    model: Literal["monitoring", "inspections"] = "monitoring"  # whether inspections bear on these figures
     cumulative_pf: float | None = None  # from commissioning to the end of those twelve months
     target_annual_pf: float | None = None
 
@@ -51,9 +53,21 @@ class Lives:
     miner: float | None = None
     isodamage: float | None = None
     crack: float | None = None
-    reliability: float | None = None  # the headline
+    reliability: float | None = None  # the headline: that of the worst place
     crack_with_sequence: float | None = None
     reliability_without_inspections: float | None = None
+    reliability_with_full_year: float | None = None  # where short data cuts the headline: without that uncertainty
+
+
+@dataclass(frozen=True)
+class Place:
+    """A place of the weld that can fail, with the shortest life that any model gives it."""
+
+    place: PlaceKind | None = None
+    date: str | None = None  # of the last finding there
+    life_years: float | None = None
+    model: LifeModel | None = None  # which gives that life
+    annual_pf: float | None = None
 
 
 @dataclass(frozen=True)
@@ -93,6 +107,9 @@ class Summary:
     unmeasured_climate_share: float | None = None  # the share of an average year in bins that were never measured
     extrapolated: str | None = None  # from what, for a weld without gauges of its own
     design: AgainstDesign | None = None
+    dff: float | None = None  # in the lives by Miner's sum and by isodamage
+    governing: Place = Place()  # the worst of `places`, whose life is the headline
+    places: list[Place] = field(default_factory=list)
 
     @property
     def warnings(self) -> list[str]:

@@ -1,11 +1,13 @@
 """The whole-life view of isodamage and of the crack."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import brentq
 
 from pipeline.arrays import Floats, Ints
 from pipeline.fatigue.damage_life import damage_life
@@ -21,6 +23,8 @@ from pipeline.reliability.spectra import by_curve
 from pipeline.reliability.whole_life import WholeLife
 
 _ASPECTS = (0.02, 2.0)
+_MINER_AT_FAILURE = (0.65, 2.1)  # where a crack that stands in for the S-N curve must fail
+_FITTED_FACTORS = (0.8, 8.0)  # on its ranges of K
 
 
 class KnownCrack(NamedTuple):
@@ -94,6 +98,39 @@ def grow_cracks(life: WholeLife, models: Sequence[CrackModel], periods: Periods,
     return Cracks(life, models[0], plain, retarded)
 
 
+def crack_life_from(life: WholeLife, models: Sequence[CrackModel], periods: Periods, start: KnownCrack) -> float:
+    """The remaining life of one crack, with no retardation."""
+    starts = {int(np.searchsorted(life.edges_us, start.time_us)): start}
+    return remaining_years(_path(life, models, periods, starts, with_sequence=False).failure_years, life.age_years)
+
+
+def fitted_to_curve(
+    life: WholeLife, models: Sequence[CrackModel], periods: Periods, may_slow: bool
+) -> list[CrackModel]:
+    """The models, with their ranges of K scaled just so far that the crack fails at about a Miner's sum of 1.
+
+    A threshold and an S-N curve weigh small ranges differently, so no fixed factor holds under every spectrum.
+    """
+
+    def magnified(factor: float) -> list[CrackModel]:
+        return [replace(model, law=model.law.magnified(factor)) for model in models]
+
+    def miner_at(trial: Sequence[CrackModel]) -> float:
+        end = _path(life, trial, periods, {0: KnownCrack(0)}, with_sequence=False).failure_years
+        return float(np.interp(math.inf if end is None else end, life.years, life.miner))
+
+    (least, most), unfitted = _MINER_AT_FAILURE, miner_at(models)
+    if unfitted > most:
+        aim, furthest = most, _FITTED_FACTORS[1]
+    elif may_slow and unfitted < min(least, life.miner[-1]):
+        aim, furthest = least, _FITTED_FACTORS[0]
+    else:
+        return list(models)
+    if (miner_at(magnified(furthest)) - aim) * (unfitted - aim) > 0:
+        return magnified(furthest)
+    return magnified(brentq(lambda factor: miner_at(magnified(factor)) - aim, 1.0, furthest, rtol=1e-4))
+
+
 def _path(
     life: WholeLife, models: Sequence[CrackModel], periods: Periods, starts: dict[int, KnownCrack], with_sequence: bool
 ) -> CrackPath:
@@ -108,9 +145,16 @@ def _path(
     return CrackPath(sizes[0], sizes[1], failure, grown.criterion, float(life.years[first]), grown.notes)
 
 
-def isodamage(life: WholeLife, rules: Sequence[DamageRule], nominal: Periods, dff: float) -> tuple[Floats, float]:
-    """The cycle ratio at each edge, and the remaining life with the design fatigue factor on the cycles."""
+class Isodamage(NamedTuple):
+    cycle_ratio: Floats  # at each edge
+    years: float  # remaining, with the design fatigue factor on the cycles
+    unfactored_years: float
+
+
+def isodamage(life: WholeLife, rules: Sequence[DamageRule], nominal: Periods, dff: float) -> Isodamage:
+    """The damage rule over the whole life."""
     stages = [(rules[phase], part.scaled(life.resistance.factors[phase])) for phase, part in by_curve(life, nominal)]
     plain = damage_life(stages)
     factored = plain if dff == 1 else damage_life([(rule, replace(p, counts=p.counts * dff)) for rule, p in stages])
-    return np.append(0.0, plain.cycle_ratio), remaining_years(factored.failure_years, life.age_years)
+    lives = (remaining_years(each.failure_years, life.age_years) for each in (factored, plain))
+    return Isodamage(np.append(0.0, plain.cycle_ratio), *lives)

@@ -32,6 +32,7 @@ class Detection:
         return -np.expm1(-ratio) if self.exponent is None else 1 - 1 / (1 + ratio**self.exponent)
 
 
+DEFAULT_POD = "poor"
 DETECTION_CURVES = {
     # DNV-RP-C210: eddy current, magnetic particles and ACFM.
     "good": Detection("depth", 0.40, 1.43),

@@ -5,7 +5,9 @@ from typing import Literal
 
 import numpy as np
 
+from pipeline.alerts import Alert
 from pipeline.arrays import Floats
+from pipeline.reliability.inspection.places import PlaceLife
 
 LONGEST_LIFE_YEARS = 100.0
 
@@ -20,15 +22,15 @@ def _empty() -> Floats:
 class Outlook:
     """Times are years since commissioning. The curves are empty where no crack had to be sampled.
 
-    Each year's probability takes in the inspections before it, and is never zero.
+    Each year's probability is that of the worst place, takes in the inspections before it, and is never zero.
     """
 
     status: Status
     next_inspection_year: float | None = None
     planned_years: tuple[float, ...] = ()  # to the end of the design life and its extension
     plan_holds: bool = True  # whether the plan keeps the annual probability at its target to that end
-    remaining_life_years: float | None = None  # None for a weld with no inspections: the S-N life stands
-    annual_pf_now: float | None = None  # likewise
+    remaining_life_years: float | None = None  # the worst place's; None where sampled cracks have no say in it
+    annual_pf_now: float | None = None  # the highest of the places; likewise
     years: Floats = field(default_factory=_empty)
     annual_pf: Floats = field(default_factory=_empty)
     cumulative_pf: Floats = field(default_factory=_empty)  # since the last inspection
@@ -39,4 +41,10 @@ class Outlook:
     effective_samples: float | None = None
     calibration_factor: float | None = None  # on the growth rate
     calibration_misfit: float | None = None  # root mean square difference of the annual reliability indices
-    warnings: tuple[str, ...] = ()
+    places: tuple[PlaceLife, ...] = ()  # the weld at large first; none without an S-N life
+    alerts: tuple[Alert, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The alerts' sentences."""
+        return tuple(alert.text for alert in self.alerts)

@@ -8,6 +8,7 @@ from typing import Literal
 
 from pipeline.reliability.inspection.detection import Detection, Inspection
 from pipeline.reliability.inspection.hazard import Span, first_passing
+from pipeline.reliability.inspection.places import open_crack
 from pipeline.reliability.inspection.posterior import Ensemble
 
 Obstacle = Literal["known-crack", "too-often"]
@@ -37,36 +38,50 @@ class Plan:
         return self.obstacle is None and self.crowded_year is None
 
 
-def open_crack(inspections: Sequence[Inspection]) -> Inspection | None:
-    """The latest finding, unless it has been repaired."""
-    findings = [inspection for inspection in inspections if inspection.found]
-    return findings[-1] if findings and not findings[-1].repair else None
-
-
 def plan_inspections(ensemble: Ensemble, spans: Sequence[Span], first: float | None, rules: PlanRules) -> Plan:
-    """Inspect at `first`, then whenever the annual probability would pass the target again.
+    """The plan for a joint that is one place."""
+    return plan_places([(ensemble, spans)], first, rules, bool(open_crack(ensemble.problem.inspections)))[0]
 
-    Each inspection is taken to find nothing. That cannot be assumed of a crack that is known to be there, so such a
-    plan ends with its first date.
+
+def plan_places(
+    places: Sequence[tuple[Ensemble, Sequence[Span]]], first: float | None, rules: PlanRules, known_crack: bool
+) -> list[Plan]:
+    """Inspect at `first`, then whenever the annual probability of any place would pass the target again.
+
+    Gives the same dates for each place, with its own spans. Each inspection is taken to find nothing. That cannot be
+    assumed of a crack that is known to be there, so such a plan ends with its first date.
     """
+    pasts = [list(spans) for _, spans in places]
     if first is None or first >= rules.end_year:
-        return Plan((), list(spans))
-    known = list(ensemble.problem.inspections)
-    if open_crack(known):
-        return Plan((first,), list(spans), "known-crack")
-    years, past, due = [first], list(spans), first
+        return [Plan((), past) for past in pasts]
+    if known_crack:
+        return [Plan((first,), past, "known-crack") for past in pasts]
+    years = [first]
     while True:
-        known.append(Inspection(due, found=False, detection=rules.detection))
-        past[-1] = past[-1].until(max(due, past[-1].years[0] + 1e-6))
-        # The next interval is seldom twice the last, and a short span is cheaper.
-        likely = due + 2 * (due - past[-1].years[0])
-        for end in sorted({min(math.ceil(likely + 1), rules.end_year), rules.end_year}):
-            span = ensemble.span(known, due, math.ceil(end))
-            if (passing := first_passing(span, rules.target, due, end)) is not None:
-                break
-        past.append(span)
-        if passing is None or passing - due < rules.shortest_interval_years:
-            if past[-1].years[-1] < ensemble.problem.end_year:
-                past[-1] = ensemble.span(known, due, ensemble.problem.end_year)
-            return Plan(tuple(years), past, None if passing is None else "too-often")
-        years.append(due := passing)
+        passings = [_inspect(ensemble, past, years, rules) for (ensemble, _), past in zip(places, pasts, strict=True)]
+        passing = min((year for year in passings if year is not None), default=None)
+        if passing is None or passing - years[-1] < rules.shortest_interval_years:
+            break
+        years.append(passing)
+    for (ensemble, _), past in zip(places, pasts, strict=True):
+        if past[-1].years[-1] < ensemble.problem.end_year:
+            past[-1] = ensemble.span(_known(ensemble, years, rules), years[-1], ensemble.problem.end_year)
+    return [Plan(tuple(years), past, None if passing is None else "too-often") for past in pasts]
+
+
+def _inspect(ensemble: Ensemble, past: list[Span], years: Sequence[float], rules: PlanRules) -> float | None:
+    """Add to `past` the span after the last of the planned `years`, and give the time when it passes the target."""
+    due = years[-1]
+    past[-1] = past[-1].until(max(due, past[-1].years[0] + 1e-6))
+    # The next interval is seldom twice the last, and a short span is cheaper.
+    likely = due + 2 * (due - past[-1].years[0])
+    for end in sorted({min(math.ceil(likely + 1), rules.end_year), rules.end_year}):
+        span = ensemble.span(_known(ensemble, years, rules), due, math.ceil(end))
+        if (passing := first_passing(span, rules.target, due, end)) is not None:
+            break
+    past.append(span)
+    return passing
+
+
+def _known(ensemble: Ensemble, years: Sequence[float], rules: PlanRules) -> list[Inspection]:
+    return [*ensemble.problem.inspections, *(Inspection(year, False, rules.detection) for year in years)]

@@ -28,8 +28,8 @@ class Problem:
     inspections: tuple[Inspection, ...]  # in time order
     end_year: float
     reference: Reference | None = None  # to calibrate to
-    # Once a crack is found: calibration may not slow it, and one size alone may not be put down to a freak first flaw.
-    cautious: bool = False
+    cautious: bool = False  # one size alone may not be put down to a freak first flaw
+    factor: float = 1.0  # on the growth rate, where there is no reference
 
     @property
     def flaws(self) -> int:
@@ -109,12 +109,12 @@ def sample(problem: Problem, samples: int, seed: int = 0) -> Ensemble:
 
 def _ensemble(problem: Problem, mixture: Sequence[Component], samples: int, seed: int) -> Ensemble:
     crack, points = problem.crack, draw(mixture, samples, seed)
-    ensemble = Ensemble(problem, points, crack.paths(points.normals, problem.flaws))
+    ensemble = Ensemble(problem, points, crack.paths(points.normals, problem.flaws), problem.factor)
     if (reference := problem.reference) is None:
         return ensemble
     times = crack.loading.clock(np.concatenate([reference.years - 1, reference.years]))
     calibration = calibrate(reference, failing_log_speeds(ensemble.paths, times), points.weights, crack.speed_log_sd)
-    factor = max(calibration.factor, 1.0) if problem.cautious or calibration.failed else calibration.factor
+    factor = max(calibration.factor, 1.0) if calibration.failed else calibration.factor
     return replace(ensemble, factor=factor, calibration=calibration)
 
 

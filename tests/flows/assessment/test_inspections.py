@@ -64,12 +64,6 @@ def test_a_crack_in_a_lightly_loaded_weld_is_not_explained_away(tmp_path, seed):
     assert any("a chance under 1 in" in warning for warning in outlook.warnings)
 
 
-def test_a_repair_that_lengthens_the_life_names_that_of_the_rest_of_the_weld(tmp_path):
-    sn_life, outlook = assess(tmp_path, 'inspections = [{ date = 2025-05-01, depth_mm = 1, repair = "perfect" }]')
-    assert outlook.remaining_life_years > sn_life
-    assert any(f"without an inspection has {sn_life:.1f} years" in warning for warning in outlook.warnings)
-
-
 def test_an_uncalibrated_crack_that_lengthens_the_life_says_so(tmp_path):
     sn_life, outlook = assess(tmp_path, NOTHING + "inspection_plan = { calibrate = false }", scale_mpa=2)
     assert any(f"the S-N curve gives {sn_life:.1f} years" in warning for warning in outlook.warnings)
@@ -106,7 +100,7 @@ def test_inspections_in_the_farm_file_move_the_headline_life(tmp_path, run):
     run("replay", farm, "--no-prefect")
     status = {weld["weld"]: weld for weld in run("status", farm, "--json").json["welds"]}
     life = {name: weld["remaining_life_years"]["reliability"] for name, weld in status.items()}
-    assert life["sized"] < life["repaired"] < life["nothing"]
+    assert life["sized"] < life["repaired"] <= life["nothing"]
     assert life["sized"] < life["W1"] < life["nothing"]
     assert {name for name, weld in status.items() if weld["reliability"]["model"] == "inspections"} == set(results)
     assert "2024-02-01" <= status["sized"]["next_inspection"] < "2025-02-01"

@@ -109,8 +109,11 @@ def test_a_poor_sample_is_enlarged_flagged_and_read_on_the_safe_side(monkeypatch
     assert poor.remaining_life_years < good.remaining_life_years
 
 
-def test_a_perfect_repair_is_flagged_and_its_probability_is_not_zero():
-    result = assess([Inspection(10, True, POD, repair="perfect")])
-    assert (result.remaining_life_years, result.next_inspection_year) == (100, None)
-    assert result.annual_pf.min() > 0 < result.annual_pf_now
+def test_a_perfect_repair_is_flagged_and_leaves_the_rest_of_the_weld_to_govern():
+    result, nothing = assess([Inspection(10, True, POD, repair="perfect")]), assess([Inspection(10, False, POD)])
+    assert [(life.place.kind, life.years) for life in result.places] == [
+        ("weld", nothing.remaining_life_years),
+        ("repair", 100),
+    ]
+    assert result.planned_years == nothing.planned_years
     assert "perfect repair" in result.warnings[0]
