@@ -18,7 +18,10 @@ _QUESTIONS = {
     "timezone": 'the stamps carry no offset: "UTC", "Europe/Berlin" or "+01:00"',
     "date_order": 'the dates could be "day-first" or "month-first"',
     "decimal": 'which mark is the decimal one in 1,234 or 1.234: "," or "."',
-    "start": "when the time column's zero was, as in 2024-01-01T00:00:00Z",
+    "start": "when the file's time was zero, as in 2024-01-01T00:00:00Z",
+    "rate_hz": "the file has no time column: its rows in a second",
+    "time": 'the column of stamps, or ["Date", "Time"]',
+    "point": "of the grid, as in { latitude = 54.0, longitude = 6.6 }",
 }
 _CONDITIONS = {
     "scada": {
@@ -104,10 +107,14 @@ def _source(kind: str, samples: list[Survey], folder: Path) -> list[str]:
     first = samples[0]
     unknown = dict.fromkeys(key for sample in samples for key in sample.unknown)
     patterns = list(dict.fromkeys(pattern_for(sample.path, folder, "start" not in unknown) for sample in samples))
-    pace = f"{1 / first.step_s:.3g} Hz" if first.step_s <= 1 else f"a row every {first.step_s:g} s"
-    lines = [f"[turbines.{kind}]", *_comment(f"{first.path.name}: {first.description}; {pace}.")]
+    if kind != "strain" and "rate_hz" in unknown:  # only strain can do without a time column
+        unknown = dict.fromkeys(("time", "timezone"))
+    lines = [f"[turbines.{kind}]", *_comment(f"{first.path.name}: {first.description}{_pace(first.step_s)}.")]
+    lines += _comment(first.problem)
     lines.append(_key("files", _texts(patterns), "* may stand for any part of a name"))
-    if first.time and all(sample.time == first.time for sample in samples):
+    if first.start_from_name:
+        lines.append(_key("start_from_name", _text(first.start_from_name), "each file's start, as its name spells it"))
+    if first.time and "time" not in unknown and all(sample.time == first.time for sample in samples):
         lines.append(_key("time", _texts(first.time)))
     orders = [sample.date_order for sample in samples if sample.date_order]
     if len(shown := {order.name for order in orders if order.basis == "shown"}) == 1:
@@ -125,6 +132,10 @@ def _source(kind: str, samples: list[Survey], folder: Path) -> list[str]:
         lines.append(_key("id_column", _text(first.id_column)))
         lines.append(_key("id_value", _OPEN, f"this turbine among {', '.join(first.turbines[:10])}"))
     return lines
+
+
+def _pace(step_s: float | None) -> str:
+    return "" if not step_s else f"; {1 / step_s:.3g} Hz" if step_s <= 1 else f"; a row every {step_s:g} s"
 
 
 def _unit(declared: list[str], kind: str) -> str:

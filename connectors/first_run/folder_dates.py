@@ -65,10 +65,10 @@ def _order_of(path: Path, request: Request, batches: int | None) -> DateOrder | 
         with naming(path), closing(usable_tables(path, request.columns, hints_for(request, findings))) as tables:
             whole, _ = next(tables)
             table = replace(whole, read=lambda *columns: islice(whole.read(*columns), batches))
-            clock = Clock(table, find_time(table, request.source), request.source, None, findings)
+            clock = Clock(table, find_time(table, request.source), request.source, path, findings)
             try:
-                for batch in islice(table.read(clock.places, ()), 1):
-                    clock.read(batch.columns)
+                for batch in islice(table.read(clock.places or [0], ()), 1):
+                    clock.read(batch.columns[: len(clock.places)], len(batch.rows))
             except OpenOrderError:
                 return DateOrder("", "open")
             return clock.date_order

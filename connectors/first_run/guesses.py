@@ -15,8 +15,8 @@ _QUANTITIES = {
     "wind_direction": r"^w[ad](avg|mean)?$|wind(abs)?dir|^wdir|^dir(\d.*|ection)?$|windricht",
     "yaw": r"^ya(avg|mean)?$|^(nac)?yaw(angle|position|pos|deg|avg|mean)*$|nacelle(pos|dir|angle)|gondelpos",
     "power": r"^p(avg|mean|kw)?$|^(active|gen|grid)?(power|pwr)(avg|mean|kw)*$|^(wirk)?leistung",
-    "wave_height": r"^(hs|hm0|vhm0|swh|wvht)m?$|waveheight",
-    "wave_period": r"^(tp|dpd|vtpk)s?$|(wave|peak)period",
+    "wave_height": r"^(hs|hm0|vhm0|swh|wvht|wavehs|wavehm0)m?$|waveheight",
+    "wave_period": r"^(tp|dpd|vtpk|pp1d|wavetp)s?$|(wave|peak)period",
 }
 _DEVIATION = re.compile(r"standarddeviation|(standard|std)?abw(eichung)?|st(an)?d?dev|std|sigma|^sd|sd$")
 _EXTREME = re.compile(r"max|min$|gust")
@@ -40,12 +40,12 @@ def columns_for(quantity: str, sample: Survey) -> list[str]:
 
 def kind_of_data(sample: Survey) -> str:
     """Strain is sampled at least once a second. At just that rate, SCADA shows by its wind."""
-    if sample.step_s < 0.9:
+    if sample.step_s and sample.step_s < 0.9:
         return "strain"
     if columns_for("wave_height", sample):
         return "metocean"
     has_loads = any(load_unit(unit) in GAUGE_UNITS for unit in sample.units.values())
-    return "strain" if sample.step_s < 2 and (has_loads or not columns_for("wind_speed", sample)) else "scada"
+    return "strain" if (sample.step_s or 1) < 2 and (has_loads or not columns_for("wind_speed", sample)) else "scada"
 
 
 def load_columns(units: dict[str, str]) -> tuple[str, list[str]]:

@@ -8,11 +8,16 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from connectors.archive import Archive
+from connectors.readers.times.starts import moment_in_name
 
 _YEAR = r"(?:19|20)\d\d"
 _DATE_IN_NAME = re.compile(
     rf"(?<!\d)(?:(?<![A-Za-z])\d\d?([-.])\d\d?\1{_YEAR}|{_YEAR})"
     r"(?:[-_T. h]?\d\d)*(?!\d)"
+)
+_START_IN_NAME = re.compile(
+    rf"(?<!\d){_YEAR}(?P<mark>[-_.]?)\d\d(?P=mark)\d\d(?P<between>[-_T. ]{{0,2}})\d\d(?P<colon>[-_.h]?)\d\d"
+    r"(?:(?P<last>[-_.m]?)\d\d)?(?!\d)"
 )
 _DATED_FOLDERS = re.compile(rf"(?<=/){_YEAR}(?:(?:/\d\d){{2}}|(?:[-_.]?\d\d){{0,2}})$")
 
@@ -27,6 +32,16 @@ def pattern_for(path: Path, folder: Path, dated: bool) -> str:
         place = _DATED_FOLDERS.sub(lambda found: re.sub(r"\d", "[0-9]", found[0]), place)
         name = _DATE_IN_NAME.sub("*", name)
     return Path(place, name).as_posix()
+
+
+def start_spelling(name: str) -> str | None:
+    """How the name spells a date and a time of day, in `strptime` codes, if it has them with the year first."""
+    if (found := _START_IN_NAME.search(name)) is None:
+        return None
+    mark, between, colon = found["mark"], found["between"], found["colon"]
+    seconds = f"{found['last']}%S" if found["last"] is not None else ""
+    spelling = f"%Y{mark}%m{mark}%d{between}%H{colon}%M{seconds}"
+    return spelling if moment_in_name(name, spelling) else None
 
 
 def left_out(sample: Path, patterns: Iterable[str], folder: Path) -> list[str]:

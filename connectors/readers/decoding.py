@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from datetime import datetime
+from pathlib import PurePath
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from connectors.readers.text.numbers import read_numbers
 from connectors.readers.times.clock import Clock
 from connectors.readers.times.coarse_stamps import spread_repeats
 from connectors.readers.times.dates import NO_TIME
+from connectors.readers.times.elapsed import RestartCheck
 from connectors.readers.times.order import describe_time, in_time_order, on_record_edges, within, without_lone_stamps
 from connectors.readers.times.time_columns import find_time
 from connectors.readers.times.zones import Rows, to_utc
@@ -33,7 +34,7 @@ class Decoder:
     table: Table
     places: tuple[int | None, ...]
     request: Request
-    start: datetime | None
+    path: PurePath
     findings: Findings
     _stamped: int = field(default=0, init=False)
     _unstamped: int = field(default=0, init=False)
@@ -42,7 +43,7 @@ class Decoder:
 
     def __post_init__(self) -> None:
         source, table = self.request.source, self.table
-        self.clock = Clock(table, find_time(table, source), source, self.start, self.findings)
+        self.clock = Clock(table, find_time(table, source), source, self.path, self.findings)
         self.factors = [
             1.0 if place is None else unit_factor(table.units[place], name, source, self.findings)
             for name, place in zip(self.request.columns, self.places, strict=True)
@@ -83,9 +84,12 @@ class Decoder:
         # A stamp such as 030424 must keep its zero.
         spelled = self.clock.places if self.request.source.time_format and len(self.clock.places) == 1 else ()
         verbatim = [*self.verbatim, *(place for place in spelled if self.table.kind(place) == "number")]
+        restarts = RestartCheck()
         for batch in self.table.read(self.needed, verbatim) if batches is None else batches:
             if len(batch.rows) and len(rows := self.decode(batch)):
                 self._stamped, self._first_us = self._stamped + len(rows), int(rows.time_us[0])
+                if self.clock.start:
+                    restarts.look_at(rows)
                 yield rows
         if self._unstamped > self._stamped:
             raise InputError(
@@ -97,7 +101,7 @@ class Decoder:
 
     def decode(self, batch: Batch) -> Rows:
         clocks = len(self.clock.places)
-        time, local = self.clock.read(batch.columns[:clocks])
+        time, local = self.clock.read(batch.columns[:clocks], len(batch.rows))
         stamped = time != NO_TIME if time.min() == NO_TIME else None
         values = blank_values(len(self.places), len(time))
         columns = iter(batch.columns[clocks:])

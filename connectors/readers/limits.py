@@ -13,3 +13,4 @@ ROWS_PER_STAMP = 2_000_000
 BLOCK_BYTES = 4 << 20
 BATCH_ROWS = 1 << 18
 PART_ROWS = 1 << 21
+THREADS = 8  # that parse one text file, a block each

@@ -8,6 +8,8 @@ from connectors.settings.sources import ConditionSource, Source
 from pipeline.arrays import Floats
 
 CODES = (-999.0, -9999.0, 9999.0, -99999.0, 99999.0)
+# Campbell's and HBM's overflows. A moment may well be so large, so they are values where others come near them.
+_OVERFLOWS = (-6999.0, 6999.0, -7999.0, 7999.0, -999_999.0, 999_999.0, -1e6)
 
 # Loggers also write the largest single-precision number, or 9.9e37, for an overload.
 _ANY = (-1e30, 1e30)
@@ -52,13 +54,19 @@ def mark_missing(
         codes = CODES + _FURTHER_CODES.get(quantity, ()) if declared is None else declared
         factor = factors[index] if factors else 1.0
         least, most = _POSSIBLE.get(quantity, _ANY)
-        _mark_row(row, codes, least / factor, most / factor)
+        low, high = _mark_row(row, codes, least / factor, most / factor)
+        for code in _OVERFLOWS if declared is None else ():
+            if low <= code <= high and (found := row == code).any():
+                near = np.abs(np.abs(row) - abs(code)) < 0.1 * abs(code)
+                passed = not quantity and not np.isin(row[near], _OVERFLOWS).all()
+                row[found] = code if passed else np.nan
         if factor != 1:
             row *= factor
     return values
 
 
-def _mark_row(row: Floats, codes: tuple[float, ...], least: float, most: float) -> None:
+def _mark_row(row: Floats, codes: tuple[float, ...], least: float, most: float) -> tuple[float, float]:
+    """Returns the extremes that the row had."""
     low, high = float(np.fmin.reduce(row)), float(np.fmax.reduce(row))
     if low < least or high > most:
         row[(row < least) | (row > most)] = np.nan
@@ -67,3 +75,4 @@ def _mark_row(row: Floats, codes: tuple[float, ...], least: float, most: float) 
         for stored in (code,) if code % 1 == 0 else (code, float(np.float32(code))):
             if low <= stored <= high:
                 row[row == stored] = np.nan
+    return low, high

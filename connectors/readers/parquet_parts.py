@@ -16,8 +16,9 @@ from connectors.readers.formats.parquet import open_parquet, parquet_table
 from connectors.readers.reading import naming, note_absent
 from connectors.readers.request import Part, Request
 from connectors.readers.table import Batch
-from connectors.readers.times.clock import epoch_scale, to_microseconds
 from connectors.readers.times.order import NEAR_US, is_plain
+from connectors.readers.times.scales import epoch_scale, to_microseconds
+from connectors.readers.times.time_columns import by_time_column
 from connectors.readers.times.zones import offsets_us, to_utc
 from connectors.settings.sources import ConditionSource, zone_named
 from pipeline.arrays import Ints
@@ -34,7 +35,7 @@ def index_parts(path: Path, request: Request) -> list[Part] | None:
             if file.read(4) != b"PAR1" or request.source.id_column or request.source.time_format:
                 return None
         with pa.OSFile(str(path)) as file:
-            return _index(open_parquet(file), request)
+            return _index(open_parquet(file), request, path)
 
 
 def read_part(path: Path, request: Request, index: int, notes: list[str]) -> Samples:
@@ -43,7 +44,7 @@ def read_part(path: Path, request: Request, index: int, notes: list[str]) -> Sam
     with naming(path), pa.OSFile(str(path)) as file:
         reader = open_parquet(file, _kept_footer(path) if file.size() > _LARGE_FILE_BYTES else None)
         table = parquet_table(reader)
-        decoder = Decoder(table, match_columns(request.columns, table.names), request, None, findings)
+        decoder = Decoder(table, match_columns(request.columns, table.names), request, path, findings)
         columns = list(dict.fromkeys(decoder.needed))
         group = reader.read_row_group(index, columns, use_threads=False).columns
         batch = Batch([group[columns.index(place)] for place in decoder.needed], range(1, len(group[0]) + 1))
@@ -77,17 +78,21 @@ def _plain(decoder: Decoder, batch: Batch) -> Samples | None:
     return Samples(rows.time_us, rows.values)
 
 
-def _index(reader: pq.ParquetReader, request: Request) -> list[Part] | None:
+def _index(reader: pq.ParquetReader, request: Request, path: Path) -> list[Part] | None:
     table, footer = parquet_table(reader), reader.metadata
     places = match_columns(request.columns, table.names)
     if set(places) <= {None} or footer.num_columns != len(table.names) or not footer.num_rows:
         return None
-    decoder = Decoder(table, places, request, None, Findings())
-    clock, *others = decoder.clock.places
-    if others or not _is_one_turbine(footer, decoder.verbatim):
+    if len(by_time_column(table)) > 1:
         return None
+    decoder = Decoder(table, places, request, path, Findings())
+    if len(decoder.clock.places) != 1 or not _is_one_turbine(footer, decoder.verbatim):
+        return None
+    (clock,) = decoder.clock.places
     kind = reader.schema_arrow.field(clock).type
-    if (request.source.start or request.source.starts) and not pa.types.is_timestamp(kind):
+    if (request.source.start or request.source.starts or request.source.start_from_name) and not pa.types.is_timestamp(
+        kind
+    ):
         return None
     groups = {index: group for index in range(footer.num_row_groups) if (group := footer.row_group(index)).num_rows}
     bounds = _bounds([group.column(clock).statistics for group in groups.values()], kind)

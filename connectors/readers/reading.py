@@ -2,7 +2,6 @@
 
 from collections.abc import Generator, Iterator
 from contextlib import closing, contextmanager
-from datetime import datetime
 from fnmatch import fnmatch
 from pathlib import Path, PurePath
 
@@ -13,7 +12,6 @@ from connectors.readers.formats.detection import open_tables
 from connectors.readers.request import Request
 from connectors.readers.table import Hints, Table
 from connectors.readers.times.order import contradict
-from connectors.settings.sources import Source
 from pipeline.errors import InputError
 from pipeline.signals.samples import Samples
 
@@ -41,7 +39,7 @@ def _is_ours(error: Exception) -> bool:
     trace = error.__traceback__
     while trace and trace.tb_next:
         trace = trace.tb_next
-    raised_here = trace is not None and trace.tb_frame.f_globals.get("__package__") == __package__
+    raised_here = trace is not None and trace.tb_frame.f_globals.get("__name__", "").startswith(f"{__package__}.")
     return raised_here and type(error).__module__ == "builtins" and not isinstance(error, OSError)
 
 
@@ -69,10 +67,6 @@ def hints_for(request: Request, findings: Findings) -> Hints:
     return Hints(source, (*request.columns, *source.time_columns, *filter(None, [source.id_column])), findings)
 
 
-def start_of(path: Path, source: Source) -> datetime | None:
-    return source.starts.get(path.name, source.start)
-
-
 def note_absent(request: Request, found: set[str], findings: Findings) -> None:
     if absent := [repr(name) for name in request.columns if name not in found]:
         findings.note(f"no column {', '.join(absent)}")
@@ -85,11 +79,11 @@ def _samples(path: Path, request: Request, findings: Findings, alone: bool) -> I
         found.update(name for name, place in zip(request.columns, places, strict=True) if place is not None)
         _record_facts(table, request, places, findings)
         try:
-            decoder = Decoder(table, places, request, start_of(path, request.source), findings)
+            decoder = Decoder(table, places, request, path, findings)
             for number, samples in enumerate(decoder.samples()):
                 if number == 0:
                     _refuse_rival_tables(table.label, samples, heads)
-                    if decoder.clock.scale and decoder.clock.scale.elapsed and not alone:
+                    if decoder.clock.start and decoder.clock.start.basis == "start" and not alone:
                         _refuse_shared_start(path, request, samples)
                 yield samples
         except InputError as error:
@@ -146,7 +140,7 @@ def _refuse_rival_tables(label: str, samples: Samples, heads: dict[str, Samples]
         if contradict(head, earlier):
             raise InputError(
                 f"it gives other values than {other} for the same times. Choose one: set sheet for a workbook or a "
-                "TDMS group, or member for a zip file."
+                "TDMS group, or member for a zip file, or write the column's full name."
             )
     heads[label] = head
     if len(heads) > 8:
@@ -155,8 +149,6 @@ def _refuse_rival_tables(label: str, samples: Samples, heads: dict[str, Samples]
 
 def _refuse_shared_start(path: Path, request: Request, samples: Samples) -> None:
     """Runs that each count from zero would, with one start, be merged into a signal that never was."""
-    if path.name in request.source.starts:
-        return
     patterns = [PurePath(pattern).name for pattern in request.source.patterns]
     others = sorted(other for other in path.parent.iterdir() if any(fnmatch(other.name, name) for name in patterns))
     for other in [other for other in others if other < path][-1:] + [other for other in others if other > path][:1]:
@@ -168,5 +160,6 @@ def _refuse_shared_start(path: Path, request: Request, samples: Samples) -> None
         if first is not None and contradict(samples, first):
             raise InputError(
                 f"with one start, it covers the same time as {other.name}. Give each file its own, as in starts = "
-                f'{{ "{path.name}" = 2024-01-01T00:00:00Z, "{other.name}" = 2024-01-01T01:00:00Z }}.'
+                f'{{ "{path.name}" = 2024-01-01T00:00:00Z, "{other.name}" = 2024-01-01T01:00:00Z }}; or, '
+                'in place of start, start_from_name = "%Y%m%d_%H%M%S". With neither, a start in the header is used.'
             )

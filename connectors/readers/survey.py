@@ -1,7 +1,7 @@
 """What a sample file shows of itself, before there are settings for it."""
 
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,16 +13,17 @@ from connectors.readers.formats.detection import open_tables
 from connectors.readers.reading import naming
 from connectors.readers.request import ANY_START, Request
 from connectors.readers.table import Hints, Table, texts
+from connectors.readers.times.coarse_stamps import usual_step_s
 from connectors.readers.times.date_order import DateOrder
 from connectors.readers.times.time_columns import time_candidates
 from connectors.readers.times.zones import Rows
 from connectors.readers.turbine_rows import id_place
-from connectors.settings.sources import Source
+from connectors.settings.sources import AnySource, Source
 from pipeline.errors import InputError
-from pipeline.units import SECOND_US
 
 # Stand-ins that let the reading go on. Where a file cannot be read without one, only its user knows the value.
-_STAND_INS = {"start": ANY_START, "date_order": "day-first", "decimal": "."}
+_STAND_INS = {"start": ANY_START, "rate_hz": 10.0, "date_order": "day-first", "decimal": ".", "timezone": "UTC"}
+_MOST_TABLES = 200
 
 
 @dataclass(frozen=True)
@@ -31,77 +32,93 @@ class Survey:
     description: str
     units: dict[str, str]  # of each column of numbers
     time: tuple[str, ...]  # empty where the format prescribes it, or the column has no name
-    step_s: float
+    step_s: float | None  # None where the file does not show it
     date_order: DateOrder | None  # None where the dates need none, or leave it `unknown`
     unknown: tuple[str, ...]  # the settings that the file needs and cannot give
     id_column: str | None
     turbines: tuple[str, ...]
+    problem: str = ""  # why its times, or the whole file, could not be read
+    start_from_name: str | None = None  # the spelling of a start in its name, where it needs one
+
+    @classmethod
+    def of_unreadable(cls, path: Path, problem: str) -> "Survey":
+        return cls(path, "not read", {}, (), None, None, ("time", "timezone"), None, (), problem)
 
 
 def survey(path: Path) -> Survey:
-    """Of the first table in the file that has numbers and a time."""
+    """Of the first table in the file that has numbers and a time, with the columns of all others like it.
+
+    Failing that, it is of the first table that has numbers.
+    """
     faults: list[InputError] = []
+    found: list[Survey] = []
     with naming(path), closing(open_tables(path, Hints(Source(), (), Findings()))) as tables:
-        for table in tables:
+        for _, table in zip(range(_MOST_TABLES), tables, strict=False):
             try:
                 if isinstance(table, InputError):
                     raise table
-                return _survey(path, table)
+                found.append(_survey(path, table))
             except InputError as error:
                 faults.append(error)
-        raise faults[0] if faults else InputError("holds no table. Give another file.")
+                continue
+            if table.member and not found[-1].problem and "rate_hz" not in found[-1].unknown:
+                break  # a zip file's other members are more of the same
+        if not found:
+            raise faults[0] if faults else InputError("holds no table. Give another file.")
+    best = min(found, key=lambda one: (bool(one.problem), "rate_hz" in one.unknown))
+    alike = [one for one in found if (one.unknown, one.problem) == (best.unknown, best.problem)]
+    steps = [one.step_s for one in alike if one.step_s]
+    return replace(
+        best,
+        units={name: unit for one in alike for name, unit in one.units.items()},
+        time=best.time if all(one.time == best.time for one in alike) else (),
+        step_s=min(steps, default=None),
+    )
 
 
 def _survey(path: Path, table: Table) -> Survey:
     candidates = [table.clock] if table.clock else time_candidates(table)
     places = {place for place in range(len(table.names)) if table.kind(place) == "number" and table.names[place]}
     numbers = sorted(places.difference(*candidates, [id_place(table, Source())]))
-    if not candidates or not numbers:
-        lacking = "numbers" if candidates else "stamps"
-        raise InputError(f"no column of {lacking} was found. Give another file, or leave out --from.")
-    time = () if table.clock else tuple(table.names[place] for place in candidates[0])
+    if not numbers:
+        raise InputError("no column of numbers was found. Give another file.")
+    time = tuple(table.names[place] for place in candidates[0]) if candidates and not table.clock else ()
     time = time if all(time) else ()  # as pandas saves an index that has no name
-    unknown = [key for key in _STAND_INS if not _reads_without(key, table, numbers, time)]
-    decoder, rows = _first_rows(table, numbers, {"time": time} | {key: _STAND_INS[key] for key in unknown})
-    if np.any(rows.local) and decoder.clock.timezone is None:
-        unknown.append("timezone")
-    id_column, turbines = _turbines(table)
-    return Survey(
-        path,
-        table.description,
-        {table.names[place]: table.units[place] for place in numbers},
-        time,
-        _step_s(rows, several_turbines=len(turbines) > 1),
-        None if "date_order" in unknown else decoder.clock.date_order,
-        tuple(unknown),
-        id_column,
-        turbines,
+    asked = [table.question[0]] if table.question else []
+    units = {table.names[place]: table.units[place] for place in numbers}
+    plain = Survey(path, table.description, units, (), None, None, ("time", "timezone"), *_turbines(table))
+    table, needed = replace(table, question=None), dict(_STAND_INS)
+    try:
+        decoder, rows = _first_rows(path, table, numbers, time, needed)
+    except InputError as error:
+        return replace(plain, problem=str(error))
+    for key in _STAND_INS:
+        others = {other: value for other, value in needed.items() if other != key}
+        try:
+            decoder, rows = _first_rows(path, table, numbers, time, others)
+        except InputError:
+            continue
+        needed = others
+    unknown = [*asked, *needed, *(["timezone"] if np.any(rows.local) and decoder.clock.timezone is None else [])]
+    return replace(
+        plain,
+        time=() if "time" in asked else time,
+        step_s=None if "rate_hz" in needed else usual_step_s(rows.time_us, several_turbines=len(plain.turbines) > 1),
+        date_order=None if "date_order" in needed else decoder.clock.date_order,
+        unknown=tuple(unknown),
     )
 
 
-def _first_rows(table: Table, places: list[int], settings: dict[str, Any]) -> tuple[Decoder, Rows]:
-    source = Source.model_construct(**settings)
+def _first_rows(
+    path: Path, table: Table, places: list[int], time: tuple[str, ...], settings: dict[str, Any]
+) -> tuple[Decoder, Rows]:
+    source = AnySource.model_construct(time=time, **settings)
     request = Request(source, tuple(table.names[place] for place in places[:20]), "", 0, 0)
-    decoder = Decoder(table, tuple(places[:20]), request, source.start, Findings())
+    decoder = Decoder(table, tuple(places[:20]), request, path, Findings())
     decoder.turbines = None
     if (rows := next(decoder.rows(), None)) is None:
         raise InputError("holds no rows of data. Give another file.")
     return decoder, rows
-
-
-def _reads_without(key: str, table: Table, places: list[int], time: tuple[str, ...]) -> bool:
-    try:
-        _first_rows(table, places, {"time": time, **_STAND_INS, key: None})
-    except InputError:
-        return False
-    return True
-
-
-def _step_s(rows: Rows, several_turbines: bool) -> float:
-    stamps, counts = np.unique(rows.time_us, return_counts=True)
-    steps = np.diff(stamps) if len(stamps) > 1 else np.array([SECOND_US])
-    tick_us = steps[steps < 1.5 * np.median(steps)].mean()
-    return float(tick_us / (1 if several_turbines else np.median(counts)) / SECOND_US)
 
 
 def _turbines(table: Table) -> tuple[str | None, tuple[str, ...]]:

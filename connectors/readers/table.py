@@ -16,7 +16,7 @@ from pipeline.errors import InputError
 Column = Any  # a numpy array, or an Arrow array, chunked or not
 _TEXT_TYPES = {kind().id for kind in (pa.string, pa.large_string, pa.string_view, pa.binary, pa.large_binary, pa.null)}
 TICKS_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
-Kind = Literal["number", "stamp", "date", "clock", "text", "empty"]  # a clock is a time of day
+Kind = Literal["number", "stamp", "date", "clock", "half", "text", "empty"]  # a time of day; AM or PM
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,11 @@ class Table:
     timezone: str | None = None  # likewise
     fills: tuple[float, ...] = ()  # likewise, what stands for a missing value in each column
     decimal: str | None = None  # the decimal mark, where the file shows it
+    member: str = ""  # its name in a zip file
+    start: str | None = None  # when the recording began, as the header spells it
+    dated: bool = False  # the format itself says that its time counts from `start`
+    step_s: float | None = None  # between samples, as the header gives it
+    question: tuple[str, str] | None = None  # a setting that it cannot be read without, and the refusal
 
     def __post_init__(self) -> None:
         refuse_too_wide(len(self.names))
@@ -90,7 +95,7 @@ def is_text(column: Column) -> bool:
 def texts(column: Column) -> pa.StringArray:
     """Any column as one array of text, in which a missing cell is empty."""
     if isinstance(column, np.ndarray):
-        column = pa.array(column)
+        column = pa.array(column, from_pandas=column.dtype.kind == "O")
     column = column.cast(pa.string())
     if isinstance(column, pa.ChunkedArray):
         column = column.combine_chunks()

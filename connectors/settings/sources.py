@@ -14,6 +14,16 @@ MAX_RATE_HZ = 20_000
 FILL_IN = "FILL IN"  # what `beachmark init` writes for a value that it cannot know
 
 _OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-])(0?\d|1[0-4])(?::?([0-5]\d))?", re.IGNORECASE)
+_NAME_CODES = {
+    "Y": r"\d{4}",
+    **dict.fromkeys("ymdHIMS", r"\d\d"),
+    "j": r"\d{3}",
+    "f": r"\d{1,6}",
+    "b": r"[A-Za-z]{3}",
+    "B": r"[A-Za-z]{3,9}",
+    "p": r"[AaPp][Mm]",
+    "z": r"(?:Z|[+-]\d\d:?\d\d)",
+}
 
 
 def zone_named(name: str) -> tzinfo:
@@ -51,6 +61,24 @@ def _separator(text: str) -> str:
     return text
 
 
+def name_pattern(spelling: str) -> re.Pattern[str]:
+    """What finds a date and time of this `strptime` spelling anywhere in a file's name."""
+    parts = re.split(r"(%.)", spelling)
+    pattern = "".join(_NAME_CODES[part[1]] if at % 2 else re.escape(part) for at, part in enumerate(parts))
+    return re.compile(r"(?<!\d)" * (parts[0] == "") + pattern + r"(?!\d)" * (parts[-1] == ""))
+
+
+def _name_spelling(spelling: str) -> str:
+    codes = re.findall(r"%(.?)", spelling)
+    is_dated = {"Y", "y"} & {*codes} and ("j" in codes or ("d" in codes and {"m", "b", "B"} & {*codes}))
+    if not is_dated or not _NAME_CODES.keys() >= {*codes} or len({*codes}) < len(codes):
+        raise ValueError(
+            f'{spelling!r} spells no date; write it as in "%Y%m%d_%H%M%S", with each of these codes once at most: '
+            + " ".join(f"%{code}" for code in _NAME_CODES)
+        )
+    return spelling
+
+
 def _patterns(files: str | tuple[str, ...]) -> str | tuple[str, ...]:
     for pattern in [files] if isinstance(files, str) else files:
         if not pattern.strip() or min(pattern) < " ":
@@ -85,11 +113,13 @@ class Source(Settings):
     time_format: str | None = None  # as for strptime
     start: Moment | None = None  # where time counts seconds from the start of a run
     starts: dict[str, Moment] = Field(default_factory=dict)  # the same by file name
+    start_from_name: Annotated[str, AfterValidator(_name_spelling)] | None = None  # as for strptime
     separator: Annotated[str, AfterValidator(_separator)] | None = None
     decimal: Literal[".", ","] | None = None
     encoding: Annotated[str, AfterValidator(_encoding)] | None = None
     sheet: str | None = None  # of a workbook, or a TDMS group; may hold wildcards
     member: str | None = None  # of a zip file, likewise
+    point: dict[str, Number] | None = None  # of a netCDF grid: latitude, longitude and any other dimension
     id_column: str | None = None  # where one file holds several turbines
     id_value: str | None = None  # this turbine's name in that column, if not its id
     missing_values: tuple[Number, ...] | None = None  # replaces the usual codes
@@ -120,6 +150,12 @@ class Source(Settings):
 class StrainSource(Source):
     unit: Literal["microstrain", "strain", "MPa", "kNm", "Nm", "MNm"]
     rate_hz: Annotated[Positive, Field(le=MAX_RATE_HZ)] | None = None
+
+
+class AnySource(Source):
+    """A file that is read without a farm, and may hold anything."""
+
+    rate_hz: Positive | None = None
 
 
 class ConditionSource(Source):

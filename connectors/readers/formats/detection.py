@@ -18,6 +18,7 @@ from typing import IO
 from connectors.readers.formats.compression import Unpacking, refuse_bomb
 from connectors.readers.table import Hints, Table
 from connectors.readers.text.delimited import Opener, read_text
+from connectors.readers.times.time_columns import by_time_column
 from pipeline.errors import InputError
 
 # How a file starts, and the module whose `read_tables(path, hints)` reads it. All else is text.
@@ -45,7 +46,8 @@ _MOST_LAYERS = 3
 
 def open_tables(path: Path, hints: Hints) -> Generator[Table | InputError, None, None]:
     """Each table can be read until the next is asked for. A zip's unreadable member comes as its error."""
-    yield from _tables(lambda: path.open("rb"), path.stat().st_size, hints, path, 0)
+    for table in _tables(lambda: path.open("rb"), path.stat().st_size, hints, path, 0):
+        yield from [table] if isinstance(table, InputError) else by_time_column(table)
 
 
 def _tables(opener: Opener, size: int, hints: Hints, path: Path | None, layers: int) -> Iterator[Table | InputError]:
@@ -111,7 +113,7 @@ def _zipped(path: Path, hints: Hints, layers: int) -> Iterator[Table | InputErro
                     yield (
                         table
                         if isinstance(table, InputError)
-                        else replace(table, label=f"{member.filename} {table.label}".strip())
+                        else replace(table, label=f"{member.filename} {table.label}".strip(), member=member.filename)
                     )
             except InputError as error:
                 yield InputError(f"{member.filename}: {error}")

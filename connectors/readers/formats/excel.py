@@ -41,7 +41,7 @@ def _table(rows: Sequence[Sequence[Any]], label: str, hints: Hints) -> Table:
         if all(type(cell) in (int, float) or cell == "" for cell in cells):
             return np.array([np.nan if cell == "" else cell for cell in cells], np.float64)
         column = pa.array([f"{cell:.17e}" if type(cell) is float and cell % 1 else _text(cell) for cell in cells])
-        if any(isinstance(cell, date) for cell in cells) and spell_out(column).open.any():
+        if any(isinstance(cell, date) for cell in cells) and "month-first" in spell_out(column).orders:
             raise InputError(
                 f"column {header.names[place]!r} holds some dates as dates and others as text, so the spreadsheet "
                 "may have swapped day and month in the former. Use the file that it was made from."

@@ -95,6 +95,7 @@ def find_layout(head: bytes, hints: Hints) -> tuple[Dialect, Header]:
     dated = (header.kind(place) in ("stamp", "date") for place in range(len(header.names)))
     if (
         plain
+        and all(any(map(is_value, row)) for row in header.sample)
         and (header.kind(0) == "number" or any(dated))
         and (dialect.separator == "," or find_decimal(dialect, header))
     ):

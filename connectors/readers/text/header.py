@@ -1,7 +1,7 @@
 """Finding the names, the units and the first row of data in a grid of cells, from text or from a sheet."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -14,6 +14,7 @@ from connectors.readers.units import is_unit
 Rows = Sequence[Sequence[str]]
 COMMENT_MARKS = ("#", "//", "%", "!")
 _TAIL_ROWS = 12
+_STEADY_ROWS = 5
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def _kind_of_shape(shape: str) -> Kind:
     if shape.lower() in NO_VALUE:
         return "empty"
     if "0" not in shape:
-        return "text"
+        return "half" if shape.lower().replace(".", "") in ("am", "pm") else "text"
     if shape in ("0" * 17, "0" * 20):  # a date and time with their fraction, in digits alone
         return "stamp"
     if is_number(shape.replace("0", "1")):  # a group of thousands cannot start with 0
@@ -65,7 +66,7 @@ def kind_of_cells(cells: Sequence[str]) -> Kind:
 
 
 def is_value(cell: str) -> bool:
-    return kind_of(cell) not in ("text", "empty")
+    return kind_of(cell) not in ("text", "half", "empty")
 
 
 def is_comment(row: Sequence[str]) -> bool:
@@ -103,6 +104,7 @@ def find_header(rows: Rows, wanted: Sequence[str]) -> Header:
         names_row = _likeliest_names(rows[: next(full, len(rows))], width)
     after = 0 if names_row is None else names_row + 1
     data_row = next((n for n in range(after, len(rows)) if is_data(rows[n])), len(rows))
+    below_settings = _below_settings(rows, after, data_row, is_data)
     if names_row is None:
         names = tuple(str(place + 1) for place in range(width))
     else:
@@ -110,12 +112,44 @@ def find_header(rows: Rows, wanted: Sequence[str]) -> Header:
         if len(names) == width - 1 and _counts_rows(rows[data_row : data_row + 5], width):
             names = ("", *names)
     units = _units(names, [_uncommented(row, width) for row in rows[after:data_row]])
-    if names_row is not None:
+    if below_settings:
+        data_row = below_settings
+    elif names_row is not None:
         # Rows that start with a missing value or a broken stamp are data too.
         while data_row > after and _is_broken_data(rows[data_row - 1], lead):
             data_row -= 1
     sample = [row for row in rows[data_row:] if any(row) and not is_comment(row)]
     return Header(names, units, names_row, data_row, sample, matches)
+
+
+def _below_settings(rows: Rows, after: int, first: int, is_data: Callable[[Sequence[str]], bool]) -> int | None:
+    """Where the data starts, if the rows of numbers from `first` on are among the logger's settings, as gains are.
+
+    They are if words follow them before the data is under way. Below other settings, a blank line or another spelling
+    of every number shows it too.
+    """
+
+    def is_words(row: Sequence[str]) -> bool:
+        return not is_data(row) and not is_comment(row) and 2 * sum(kind_of(cell) == "text" for cell in row) > len(row)
+
+    under_way = (n for n in range(first, len(rows) - _STEADY_ROWS) if all(map(is_data, rows[n : n + _STEADY_ROWS])))
+    if (steady := next(under_way, None)) is None:
+        return None
+    early = [row for row in rows[first:steady] if is_data(row)]
+    if len(early) >= _STEADY_ROWS or any(kind_of(cell) in ("stamp", "date") for row in early for cell in row):
+        return None
+    has_settings = any(is_words(row) and not _is_units_row(row) for row in rows[after:first])
+    if early:
+        is_broken_off = any(map(is_words, rows[first:steady])) or (has_settings and not any(rows[steady - 1]))
+        return steady if is_broken_off else None
+    if not has_settings:
+        return None
+    own, *others = (tuple(map(_decimals, filter(None, row))) for row in rows[steady : steady + 2 * _STEADY_ROWS])
+    return steady + 1 if len(set(others)) == 1 and all(map(int.__ne__, own, others[0])) else None
+
+
+def _decimals(cell: str) -> int:
+    return len(cell.strip().replace(",", ".").partition(".")[2])
 
 
 def _counts_rows(rows: Rows, width: int) -> bool:
@@ -151,10 +185,12 @@ def _likeliest_names(rows: Rows, width: int) -> int | None:
     if len(rows) > 1 and rows[0] and rows[0][0].strip() == "TOA5":
         return 1
 
-    def merit(number: int) -> tuple[bool, bool, int, int]:
+    def merit(number: int) -> tuple[bool, bool, bool, int, int]:
         row = _uncommented(rows[number], width)
         words = {cell.strip() for cell in row if cell.strip() and not is_value(cell)}
-        return not _is_units_row(row) or number == 0, abs(len(row) - width) <= 1, min(len(words), width), number
+        above_units = 2 * len(words) > width and any(map(_is_units_row, rows[number + 1 : number + 2]))
+        fits = abs(len(row) - width) <= 1
+        return not _is_units_row(row) or number == 0, fits, above_units, min(len(words), width), number
 
     best = max((number for number, row in enumerate(rows) if _filled(row)), key=merit, default=None)
     return best if best is not None and 2 * _filled(rows[best]) >= min(width, 4) else None

@@ -4,73 +4,37 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from pathlib import PurePath
 
 import numpy as np
 import pyarrow as pa
 
 from connectors.readers.findings import Findings
-from connectors.readers.table import TICKS_PER_SECOND, Column, Table, is_text, texts, unpacked
+from connectors.readers.table import Column, Table, is_text, texts, unpacked
 from connectors.readers.text.numbers import read_numbers
+from connectors.readers.times.coarse_stamps import ROUNDED
 from connectors.readers.times.date_order import DateOrder, decide_order
-from connectors.readers.times.dates import NO_TIME, calendar_us, spell_out
+from connectors.readers.times.dates import HOUR_US, NO_TIME, spell_out
+from connectors.readers.times.elapsed import DAY_S, Stopwatch
+from connectors.readers.times.scales import (
+    DIGITS,
+    SCALES,
+    Scale,
+    epoch_scale,
+    from_calendar,
+    from_digits,
+    to_microseconds,
+)
+from connectors.readers.times.starts import Start, declared_start, header_start, how_to_give_a_start
 from connectors.readers.units import seconds_in
-from connectors.settings.sources import Source, StrainSource, zone_named
+from connectors.settings.sources import ConditionSource, Source, StrainSource, zone_named
 from pipeline.arrays import Bools, Floats, Ints
 from pipeline.errors import InputError
-from pipeline.units import DAY_US, SECOND_US, iso, to_us
+from pipeline.units import DAY_US, SECOND_US, to_datetime, to_us
 
 Local = Bools | bool  # which stamps carry no offset
-_LAST_US = 250_000_000_000 * SECOND_US  # near the year 9999
 _YEAR_2000_S = 946_684_800
-
-
-@dataclass(frozen=True)
-class Scale:
-    """How numbers stand for times."""
-
-    name: str
-    unit_us: float
-    zero: float = 0.0  # the number that stands for `origin_us`
-    origin_us: int = 0
-    local: bool = False
-    elapsed: bool = False
-
-    def times(self, numbers: Floats) -> Ints:
-        with np.errstate(all="ignore"):
-            scaled = (numbers - self.zero if self.zero else numbers) * self.unit_us
-        # Not `abs(scaled) < limit` at once: the extremes are cheaper, and mostly enough.
-        if scaled.size and not -_LAST_US < scaled.min() <= scaled.max() < _LAST_US:
-            real = np.abs(scaled) < _LAST_US
-            return np.where(real, np.rint(np.where(real, scaled, 0)).astype(np.int64) + self.origin_us, NO_TIME)
-        times = np.rint(scaled, out=scaled).astype(np.int64)
-        return times + self.origin_us if self.origin_us else times
-
-
-# The ranges in which numbers can only be one thing, for the years from about 1980 to 2100.
-_DIGITS = Scale("dates written as digits", 0, local=True)
-_SCALES = (
-    (29_000, 73_100, Scale("Excel serial days", DAY_US, 25_569, local=True)),
-    (723_000, 767_100, Scale("MATLAB serial days", DAY_US, 719_529, local=True)),
-    (1.98e7, 2.1e7, _DIGITS),
-    (1.98e11, 2.1e11, _DIGITS),
-    (1.98e13, 2.1e13, _DIGITS),
-    (3e8, 4.2e9, Scale("seconds since 1970", 1e6)),
-    (3e11, 4.2e12, Scale("milliseconds since 1970", 1e3)),
-    (3e14, 4.2e15, Scale("microseconds since 1970", 1.0)),
-    (3e17, 4.2e18, Scale("nanoseconds since 1970", 1e-3)),
-)
-
-
-def epoch_scale(number: float) -> Scale | None:
-    """The scale of a number that counts from 1970."""
-    return next((scale for low, high, scale in _SCALES if low <= number < high and not scale.local), None)
-
-
-def to_microseconds(ticks: Ints, unit: str) -> Ints:
-    if unit == "us":
-        return ticks
-    scaled = (ticks + 500) // 1000 if unit == "ns" else ticks * (SECOND_US // TICKS_PER_SECOND[unit])
-    return np.where(ticks == NO_TIME, NO_TIME, scaled) if ticks.size and ticks.min() == NO_TIME else scaled
+_YEAR_2001_US = 978_307_200 * SECOND_US
 
 
 @dataclass
@@ -80,14 +44,17 @@ class Clock:
     table: Table
     places: tuple[int, ...]
     source: Source
-    start: datetime | None
+    path: PurePath
     findings: Findings
     scale: Scale | None = None
+    start: Start | None = field(default=None, init=False)  # where time is elapsed
     date_order: DateOrder | None = field(default=None, init=False)
+    _rows: int = field(default=0, init=False)
+    _stopwatch: Stopwatch = field(default_factory=Stopwatch, init=False)
 
     @property
     def name(self) -> str:
-        return " + ".join(repr(self.table.names[place]) for place in self.places)
+        return " + ".join(repr(self.table.names[place]) for place in self.places) or "no column"
 
     @property
     def timezone(self) -> str | None:
@@ -100,15 +67,28 @@ class Clock:
             self.findings.note(f"the time column is labelled {declared[0].upper()}, which overrules timezone")
         return self.table.timezone or (declared[0].upper() if declared else self.source.timezone)
 
-    def read(self, columns: Sequence[Column]) -> tuple[Ints, Local]:
-        """NO_TIME stands where a row has no stamp that can be read."""
+    def read(self, columns: Sequence[Column], rows: int) -> tuple[Ints, Local]:
+        """The times of so many rows. NO_TIME stands where a row has no stamp that can be read."""
+        if not columns:
+            return self._from_rate(rows), False
+        has_half = len(columns) > 1 and self.table.kind(self.places[-1]) == "half"
+        if not has_half or "%p" in (self.source.time_format or ""):
+            return self._read(columns, joined=has_half)
+        times, local = self._read(columns[:-1], joined=False)
+        return np.where(local & (times != NO_TIME), _by_half_of_day(times, texts(columns[-1])), times), local
+
+    def _read(self, columns: Sequence[Column], joined: bool) -> tuple[Ints, Local]:
+        if joined:
+            return self._from_text(self._joined(columns))
         if len(columns) > 2:
             self._say("year, month, day and time of day")
-            return _from_calendar([self._numbers(column) for column in columns]), True
+            return from_calendar([self._numbers(column) for column in columns]), True
         column = columns[0]
         if len(columns) == 2 or (self.source.time_format and not _is_timestamp(column)):
             return self._from_text(self._joined(columns))
-        if is_text(column) and self.table.kind(self.places[0]) != "number":
+        if (is_text(column) or _is_time_of_day(column)) and (kind := self.table.kind(self.places[0])) != "number":
+            if kind == "clock":
+                return self._from_stopwatch(texts(column))
             return self._from_text(texts(column))
         if _is_timestamp(column):
             self._say("dates and times")
@@ -135,50 +115,122 @@ class Clock:
             if not sample.size:
                 return np.full(len(numbers), NO_TIME), False
             self.scale = self._find_scale(sample)
+            if not self.scale.elapsed and len(sample) > 2 and sample[1] in (sample[0], sample[2]):
+                self._refuse_few_digits()
         self._say(self.scale.name)
-        if self.scale is _DIGITS:
-            return _from_digits(numbers), True
+        if self.scale is DIGITS:
+            return from_digits(numbers), True
         times = self.scale.times(numbers)
         if self.scale.unit_us == DAY_US:
             # A day's fraction is never exact, and 00:09:59.97 would fall into the wrong record.
-            grain = 1000 if isinstance(self.source, StrainSource) else SECOND_US
+            grain = SECOND_US if isinstance(self.source, ConditionSource) else 1000
             times = np.where(times == NO_TIME, NO_TIME, (times + grain // 2) // grain * grain)
         return times, self.scale.local
+
+    def _refuse_few_digits(self) -> None:
+        """1.71E+09 would pass for a coarse clock's stamp, and put the rows days away from their time."""
+        with self.findings.unheard():
+            batch = next(iter(self.table.read(self.places[:1], self.places[:1])))
+        if is_text(column := batch.columns[0]):
+            cell = texts(column)[0].as_py().strip()
+            if re.fullmatch(r"\d([.,]\d{1,6})?[eE]\+?\d+", cell):
+                raise InputError(ROUNDED.format(cell))
 
     def _find_scale(self, numbers: Floats) -> Scale:
         spread = np.sort(numbers[:: max(len(numbers) // 100, 1)])
         low, middle = float(spread[len(spread) // 20]), float(spread[len(spread) // 2])
         seconds = seconds_in(self.table.names[self.places[0]], self.table.units[self.places[0]])
-        if self.start is not None and middle < 1e10:
-            origin = to_us(self.start)
-            # One source may hold runs and dated files. A start as early as 2000 is a logger's own zero of time.
-            if middle < _YEAR_2000_S or self.start.year <= 2000 or seconds not in (None, 1):
-                return Scale(f"time elapsed since {iso(origin)}", (seconds or 1) * 1e6, origin_us=origin, elapsed=True)
+        start = declared_start(self.path, self.table, self.source) if middle < 1e10 else None
+        # One source may hold runs and dated files. A start as early as 2000 is a logger's own zero of time.
+        if start and (middle < _YEAR_2000_S or start.time_us < _YEAR_2001_US or seconds not in (None, 1)):
+            return self._elapsed(start, seconds or 1, float(numbers.min()))
         if (scale := epoch_scale(middle)) and (seconds in (None, 1) or middle >= 1e10):
             return scale
-        scale = next((scale for first, last, scale in _SCALES if first <= middle < last and scale.local), None)
+        scale = next((scale for first, last, scale in SCALES if first <= middle < last and scale.local), None)
         if scale and scale.unit_us == DAY_US:
             # Seconds of a run or of the day pass through the same numbers, but in far larger steps.
             step = np.median(np.abs(np.diff(numbers[:1000]))) if len(numbers) > 1 else 0
             too_fast = step > (1e-3 if isinstance(self.source, StrainSource) else 0.5)
             scale = None if seconds not in (None, 86_400) or too_fast or 0 < low < 0.8 * middle else scale
-        if scale:
+        if scale and (scale is not DIGITS or seconds is None):
             return scale
-        raise InputError(
+        start = self._needed_start(
             f"the time column {self.name} holds numbers such as {numbers[0]:g}, which are no dates. If they count "
-            "seconds from the start of a run, set start, as in start = 2024-01-01T00:00:00Z, or starts for several "
-            "files. Otherwise set time_format to their spelling, or time to another column."
+            "seconds from the start of a run, {}. Otherwise set time_format to their spelling, or time to another "
+            "column."
         )
+        return self._elapsed(start, seconds or 1, float(numbers.min()))
+
+    def _needed_start(self, refusal: str) -> Start:
+        """The start by the settings or the header. Without one, the remedy takes the place of the last {}."""
+        start = declared_start(self.path, self.table, self.source)
+        if start is None and not self.source.start_from_name:
+            start = header_start(self.path, self.table, self.source, self.findings)
+        if start is None:
+            before, _, after = refusal.rpartition("{}")
+            raise InputError(before + how_to_give_a_start(self.source) + after)
+        return start
+
+    def _elapsed(self, start: Start, unit_s: float, first: float) -> Scale:
+        """A setting, or a format's own axis, tells when time was zero. A name or header tells when the file began."""
+        self.start = start
+        is_of_file = start.basis == "the file's name" or (start.basis == "the file's header" and not self.table.dated)
+        zero = first if is_of_file and abs(first) * unit_s > 1 else 0.0
+        name = f"time elapsed, with the first row at {start}" if zero else f"time elapsed since {start}"
+        return Scale(name, unit_s * 1e6, zero, start.time_us, elapsed=True)
+
+    def _from_rate(self, rows: int) -> Ints:
+        if self.scale is None:
+            rate_hz, step_s = getattr(self.source, "rate_hz", None), self.table.step_s
+            if rate_hz and step_s and abs(rate_hz * step_s - 1) > 0.01:
+                self.findings.note(f"its header gives {1 / step_s:.4g} Hz, but it was read by rate_hz = {rate_hz:g}")
+            step_s = 1 / rate_hz if rate_hz else float(step_s or 0)
+            self.start = self._needed_start("it has no time column, and nothing tells when it began: {}.")
+            name = f"rows at {1 / step_s:.6g} Hz from {self.start}"
+            self.scale = Scale(name, step_s * 1e6, origin_us=self.start.time_us, elapsed=True)
+        self._say(self.scale.name)
+        self._rows += rows
+        return self.scale.times(np.arange(self._rows - rows, self._rows, dtype=np.float64))
+
+    def _from_stopwatch(self, cells: pa.StringArray) -> tuple[Ints, Local]:
+        seconds = self._stopwatch.seconds(cells)
+        if self.scale is None:
+            if np.isnan(seconds).all():
+                return np.full(len(seconds), NO_TIME), False
+            self.scale = self._stopwatch_scale(float(seconds[np.isfinite(seconds)][0]))
+        self._say(self.scale.name)
+        return self.scale.times(seconds), self.scale.local
+
+    def _stopwatch_scale(self, first_s: float) -> Scale:
+        """A clock without a date shows the time of day if it begins at the start's, or the start is a bare date."""
+        start = self._needed_start(
+            f"column {self.name} holds a time of day without a date. Name both columns, as in "
+            'time = ["Date", "Time"]. If a spreadsheet dropped the dates, use the file that it was made from. If it '
+            "counts from the start of a run, {}."
+        )
+        moment = to_datetime(start.time_us).astimezone(zone_named(self.timezone or "UTC"))
+        wall_us = to_us(moment.replace(tzinfo=None))
+        start_s = wall_us % DAY_US / SECOND_US
+        apart_s = (first_s - start_s + DAY_S / 2) % DAY_S - DAY_S / 2
+        if first_s < DAY_S and (abs(apart_s) < min(first_s, 3600) or (start_s == 0 and first_s > 60)):
+            midnight_us = wall_us + round((apart_s - first_s) * SECOND_US) if start_s else wall_us
+            name = f"the time of day, on the date of {start}"
+            return Scale(name, 1e6, origin_us=midnight_us, local=self.timezone is not None)
+        if first_s >= 3600:
+            self.findings.note(f"the clock in {self.name} begins far from zero, and was taken as time elapsed")
+        return self._elapsed(start, 1, first_s)
 
     def _joined(self, columns: Sequence[Column]) -> pa.StringArray:
         import pyarrow.compute as pc
 
         if len(columns) == 1:
             return texts(columns[0])
+        if self.table.kind(self.places[len(columns) - 1]) == "half":
+            return pc.binary_join_element_wise(self._joined(columns[:-1]), texts(columns[-1]), " ")
         date, clock = columns
         if self.table.kind(self.places[0]) == "number":
             days = self._numbers(date)
-            times = _from_digits(days) if np.nanmax(days, initial=0) > 1e7 else _SCALES[0][2].times(np.floor(days))
+            times = from_digits(days) if np.nanmax(days, initial=0) > 1e7 else SCALES[0][2].times(np.floor(days))
             date = np.datetime_as_string(times.view("M8[us]"), "D")
         if self.table.kind(self.places[1]) == "number":
             clock = _clock_text(self._numbers(clock), self.name)
@@ -210,6 +262,18 @@ def _is_timestamp(column: Column) -> bool:
     return pa.types.is_timestamp(column.type) or pa.types.is_date(column.type)
 
 
+def _is_time_of_day(column: Column) -> bool:
+    return not isinstance(column, np.ndarray) and pa.types.is_time(column.type)
+
+
+def _by_half_of_day(wall_us: Ints, halves: pa.StringArray) -> Ints:
+    """Moves the times of a twelve-hour clock by a column of AM and PM."""
+    coded = halves.dictionary_encode()
+    letters = np.array([half.strip(" \"'")[:1].lower() for half in coded.dictionary.to_pylist()])
+    half, hour = letters[unpacked(coded.indices, np.int32, 0)], wall_us % DAY_US // HOUR_US
+    return wall_us + 12 * HOUR_US * (((half == "p") & (hour < 12)).astype(np.int64) - ((half == "a") & (hour == 12)))
+
+
 def _is_single_precision(column: Column) -> bool:
     return bool(column.dtype == np.float32 if isinstance(column, np.ndarray) else column.type == pa.float32())
 
@@ -220,24 +284,6 @@ def _from_timestamps(column: Column) -> tuple[Ints, Local]:
     if pa.types.is_date(column.type):
         column = column.cast(pa.timestamp("s"))
     return to_microseconds(unpacked(column, np.int64, NO_TIME), column.type.unit), column.type.tz is None
-
-
-def _from_calendar(parts: Sequence[Floats]) -> Ints:
-    whole = np.zeros((6, len(parts[0])))
-    whole[: len(parts)] = parts
-    real = ((whole >= 0) & (whole <= np.array([[9999], [12], [31], [24], [59], [61]]))).all(axis=0)
-    whole[:, ~real] = 0
-    midnight = calendar_us(*whole[:3].astype(np.int64))
-    clock = np.rint((whole[3] * 3600 + whole[4] * 60 + whole[5]) * SECOND_US).astype(np.int64)
-    return np.where(midnight == NO_TIME, NO_TIME, midnight + clock)
-
-
-def _from_digits(numbers: Floats) -> Ints:
-    """20240103, 202401031230 or 20240103123000."""
-    numbers = np.where(np.abs(numbers) < 1e15, numbers, 0)
-    full = numbers * np.where(numbers < 1e9, 1e6, np.where(numbers < 1e13, 100, 1))
-    seconds = np.round(full % 100, 2)
-    return _from_calendar([full // 1e10, *(full // 10**power % 100 for power in (8, 6, 4, 2)), seconds])
 
 
 def _clock_text(fractions: Floats, name: str) -> pa.StringArray:

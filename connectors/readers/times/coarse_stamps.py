@@ -13,6 +13,11 @@ from pipeline.errors import InputError
 from pipeline.units import SECOND_US, iso
 
 _ENOUGH_TICKS = 64
+_MINUTE_US = 60 * SECOND_US
+ROUNDED = (
+    "its stamps, such as {}, have lost their last digits, as when a spreadsheet rounded them, so nothing tells when "
+    "the rows were measured. Use the file that it was made from."
+)
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,14 @@ def spread_repeats(chunks: Iterable[Rows], rate_hz: float | None, findings: Find
         yield _spread(held, pace, previous_us, None) if pace else held
 
 
+def usual_step_s(time_us: Ints, several_turbines: bool = False) -> float:
+    """The seconds from row to row, outside gaps. Rows that share a stamp share its tick, if they are one turbine's."""
+    stamps, counts = np.unique(time_us, return_counts=True)
+    steps = np.diff(stamps) if len(stamps) > 1 else np.array([SECOND_US])
+    tick_us = steps[steps < 1.5 * np.median(steps)].mean()
+    return float(tick_us / (1 if several_turbines else np.median(counts)) / SECOND_US)
+
+
 def _all_differ(time: Ints) -> bool:
     return bool((time[1:] != time[:-1]).all())
 
@@ -81,6 +94,7 @@ def _find_pace(rows: Rows, rate_hz: float | None, findings: Findings) -> _Pace |
     # A gauge at rest repeats its value too, but no logger writes each row five times.
     if not differing and usual < 5 and not (rate_hz and rate_hz * tick > 1.5 * SECOND_US):
         return None
+    _refuse_rounded(int(time[0]), tick if len(steps) else None)
     if rate_hz is None and (not len(steps) or tick > (60 if len(steps) > 1 else 1) * SECOND_US):
         raise InputError(
             f"{counts.max()} rows share the stamp {iso(time[firsts[counts.argmax()]])}. Set rate_hz to the sampling "
@@ -101,6 +115,16 @@ def _find_pace(rows: Rows, rate_hz: float | None, findings: Findings) -> _Pace |
     newest_first = np.sign(steps).sum() < 0
     most = max(usual, float(inner[inner <= 1.25 * usual + 1].max(initial=0)))
     return _Pace(tick, usual, most, newest_first, newest_first and _runs_backwards(values, firsts))
+
+
+def _refuse_rounded(time_us: int, tick_us: int | None) -> None:
+    """A logger's coarse clock ticks in seconds or whole minutes. Digits that were cut off leave other steps."""
+    if tick_us is None:
+        is_rounded = time_us % _MINUTE_US != 0 and any(time_us % (cut * SECOND_US) == 0 for cut in (1000, 864))
+    else:
+        is_rounded = tick_us % _MINUTE_US != 0 and any(tick_us % (cut * SECOND_US) == 0 for cut in (100, 432))
+    if is_rounded:
+        raise InputError(ROUNDED.format(iso(time_us)))
 
 
 def _runs_backwards(values: Floats, firsts: Ints) -> bool:

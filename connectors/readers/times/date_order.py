@@ -74,6 +74,8 @@ def decide_order(columns: Iterable[pa.StringArray], declared: str | None) -> Dat
     evidence = _Evidence()
     for cells in columns:
         evidence.add(cells)
+    if declared == "month-first" and declared not in evidence.orders:
+        declared = "day-first"  # the month is named, and the setting says only that the year is last
     left, example, marks = evidence.fitting(declared), evidence.example, evidence.marks
     if min(evidence.impossible[order] for order in left) > evidence.rows / 100:
         raise InputError(

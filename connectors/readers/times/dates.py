@@ -62,6 +62,7 @@ _SPELLINGS = [
     for spelling in (
         rf"{_DATE}(?:{_THEN}{_CLOCK}{_ZONE})?",
         rf"{_DATE}{_THEN}{_PACKED_CLOCK}{_ZONE}",
+        rf"(?=.*0000){_DATE}{_THEN}(?P<hour>00)h?(?P<zone>z)?",
         rf"{_PACKED_DATE}(?:{_THEN}?{_PACKED_CLOCK}{_ZONE})?",
         rf"{_PACKED_DATE}{_THEN}{_CLOCK}{_ZONE}",
         rf"(?P<a>00?)(?P<b>{_WORD})(?P<c>0000|00)(?:{_THEN}{_CLOCK}{_ZONE})?",
@@ -69,7 +70,7 @@ _SPELLINGS = [
         rf"{_WORD}\s+(?P<a>{_WORD})\s+(?P<b>00?)\s+{_CLOCK}{_ZONE}\s+(?P<c>0000)",
     )
 ]
-_CLOCK_ALONE = re.compile(rf"(?=.*(?::|\.00\.)){_CLOCK}{_ZONE}", re.IGNORECASE)
+_CLOCK_ALONE = re.compile(rf"(?=.*(?::|\.00\.))(?:0+ days?,? |0+\.(?=00:)|0+(?=00:))?{_CLOCK}{_ZONE}", re.IGNORECASE)
 _ZEROS = bytes.maketrans(b"123456789", b"000000000")
 
 
@@ -178,7 +179,11 @@ def _fill_date(spelled: Spelled, rows: Ints, group: _Group) -> None:
     if group.word("a").isalpha():
         order = "month-first"
     elif len(group.word("a")) != 4 and group.word("b").isalpha():
-        order = "day-first"
+        if len(group.word("a")) == 1 or len(group.word("c")) != 2:
+            order = "day-first"
+        else:  # 24-Apr-15
+            spelled.open[rows] = True
+            spelled.orders.update(("day-first", "year-first"))
     elif len(group.word("a")) != 4:
         spelled.open[rows] = True
         spelled.marks.add(group.word("mark").strip())

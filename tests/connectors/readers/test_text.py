@@ -7,7 +7,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from connectors.readers import limits, read_column, text
+from connectors.readers import limits, read_column
 from pipeline.errors import InputError
 from tests.connectors.readers.support import GAUGES, TIMES, VALUES, assert_clean, lines, read, scada, strain, write
 
@@ -75,7 +75,7 @@ def test_any_encoding_and_line_end(tmp_path, any_chunks, encoding, name, end):
 
 
 def test_a_clean_file_is_never_split_line_by_line(tmp_path, monkeypatch):
-    monkeypatch.delattr(text._Text, "_by_line")
+    monkeypatch.delattr(delimited._Text, "_by_line")
     assert_clean(read(write(tmp_path, CLEAN)))
 
 
