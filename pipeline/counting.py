@@ -9,7 +9,7 @@ import numpy as np
 from pipeline.arrays import Floats
 from pipeline.fatigue.rainflow import count_cycles
 from pipeline.fatigue.skeleton import LEVELS, Skeletons, count_record
-from pipeline.signals.record import resolve_record
+from pipeline.signals.record import Resolved, resolve_record
 from pipeline.signals.ring import Ring
 from pipeline.signals.samples import Samples
 from pipeline.signals.summary import SUMMARY_COLUMNS, join_summaries
@@ -40,8 +40,12 @@ class RingCounter:
     record_bytes: int
     settings: str
 
-    def count(self, start_us: int, samples: Samples) -> Record:
-        resolved = resolve_record(samples, self.ring, start_us)
+    def resolve(self, start_us: int, samples: Samples) -> Resolved:
+        return resolve_record(samples, self.ring, start_us)
+
+    def count(self, start_us: int, samples: Samples, resolved: Resolved | None = None) -> Record:
+        """Count a record. `resolved` spares the cleaning, where that has been done."""
+        resolved = resolved or self.resolve(start_us, samples)
         angles = len(self.ring.angles_deg)
         skeletons, statistics, coverage = None, dict.fromkeys(STATISTICS, math.nan), 0.0
         if resolved.stress.shape[1] and resolved.coverage > 0:

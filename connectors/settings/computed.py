@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
 
 from connectors.settings.model import digest
 from connectors.settings.rings import RingSettings
@@ -20,12 +19,24 @@ class ComputedSpot:
     id: str
     elevation_m: float
     structure: StructureSettings
-    rings: tuple[RingSettings, ...]
+    rings: tuple[RingSettings, ...]  # those with an elevation, from the lowest up
     accelerometers: tuple[AccelerometerSettings, ...]
-    columns: ClassVar[tuple[str, ...]] = ()  # it has none of its own
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "rings", tuple(sorted(self.rings, key=lambda ring: ring.elevation_m or 0.0)))
+
+    @property
+    def sensors(self) -> tuple[RingSettings | AccelerometerSettings, ...]:
+        return (*self.rings, *self.accelerometers)
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The columns of its rings. An accelerometer alone makes no record."""
+        return tuple(dict.fromkeys(column for ring in self.rings for column in ring.columns))
 
     def digest(self) -> str:
-        sensors = [sensor.digest() for sensor in (*self.rings, *self.accelerometers)]
+        # An id is no part of what is counted.
+        sensors = [sensor.digest(exclude={"id"}) for sensor in self.sensors]
         return digest(self.elevation_m, self.structure.digest(), *sensors)
 
     def build(self, unit: str) -> Ring:

@@ -19,12 +19,16 @@ from connectors.store.transaction import Move, Staging
 from pipeline.counting import Record, RingCounter
 from pipeline.fatigue.skeleton import concatenate
 from pipeline.signals.conditions import QUANTITIES, look_up, record_means
+from pipeline.signals.record import Resolved
 from pipeline.signals.samples import Samples
-from pipeline.spans import FOREVER, Span, days, holds, of_records, touches, union, within
+from pipeline.spans import FOREVER, Span, days, holds, of_records, touches, union, widened, within
 from pipeline.units import DAY_US, RECORD_US, floor
 
 FEW_ROWS = 12
 _SAME_COVERAGE = 0.002  # about a second, which cleaning may take from one count and not from another
+
+# A record's start and samples, and by ring its counter and, where that is known already, its resolved stress.
+Due = tuple[int, Samples, dict[str, RingCounter], dict[str, Resolved]]
 
 
 @dataclass(frozen=True)
@@ -78,16 +82,16 @@ def _count_strain(job: Job, outcome: Outcome) -> None:
     }
     # A ring that has left the farm file may come back, and then needs to know which of its samples are gone.
     departed = set(stored_rings(job.store, *job.spans[0])) - counters.keys() if job.kept else set()
-    for day, series in _by_day(job, outcome):
+    for day, series in _by_day(job, _due(job, counters, outcome)):
         stored = {ring: _kept_records(job, ring, day) for ring in (*counters, *departed)}
         counted: dict[str, dict[int, Record]] = {ring: dict(stored[ring]) for ring in counters}
-        for start, samples in series:
-            for ring, counter in counters.items():
+        for start, samples, own_counters, resolved in series:
+            for ring, counter in own_counters.items():
                 own = samples.channels(channels[ring])
                 if start in stored[ring]:
                     counted[ring][start] = _count_over(stored[ring], counter, start, own, outcome)
                 else:
-                    counted[ring][start] = counter.count(start, own)
+                    counted[ring][start] = counter.count(start, own, resolved.get(ring))
             for ring in departed:
                 if start in stored[ring] and _covers(samples, stored[ring][start]):
                     del stored[ring][start]
@@ -101,9 +105,17 @@ def _count_strain(job: Job, outcome: Outcome) -> None:
         _stage_rows(job, table, ring, parts, outcome)
 
 
-def _by_day(job: Job, outcome: Outcome) -> Iterator[tuple[int, Iterator[tuple[int, Samples]]]]:
-    """Each day of the job with its records' samples; also the days that no longer have any."""
-    records = job.archive.periods(job.parts, job.spans, RECORD_US, outcome.notes)
+def _due(job: Job, counters: dict[str, RingCounter], outcome: Outcome) -> Iterator[Due]:
+    records = job.archive.periods(job.parts, widened(job.spans, job.turbine.reach_us), RECORD_US, outcome.notes)
+    if not job.turbine.computed_spots:
+        return ((start, samples, counters, {}) for start, samples in records)
+    from flows.replay.computed import with_computed_rings  # a farm without them need not wait for scipy
+
+    return with_computed_rings(job.turbine, counters, records, job.spans)
+
+
+def _by_day(job: Job, records: Iterator[Due]) -> Iterator[tuple[int, Iterator[Due]]]:
+    """Each day of the job with its records; also the days that no longer have any."""
     empty = set(days(job.spans))
     for day, series in groupby(records, lambda record: floor(record[0], DAY_US)):
         empty.remove(day)

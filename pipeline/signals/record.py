@@ -1,10 +1,10 @@
 """One record of one ring, from the logger's samples to the three stresses. It depends on no other record."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from pipeline.arrays import Floats
+from pipeline.arrays import Floats, Ints
 from pipeline.signals.blocks import judge_blocks
 from pipeline.signals.cleaning import Cleaning, flat_samples, is_coarse
 from pipeline.signals.coverage import time_covered
@@ -28,7 +28,7 @@ from pipeline.signals.summary import (
 from pipeline.signals.temperature import thermal_readings
 from pipeline.units import SECOND_US
 
-__all__ = ["SUMMARY_COLUMNS", "Resolved", "cleaned_gauges", "join_summaries", "resolve_record"]
+__all__ = ["SUMMARY_COLUMNS", "Resolved", "cleaned_gauges", "join_summaries", "resolve_record", "stresses_of"]
 
 _COMBINED = (*MEANS, *DEVIATIONS, *FIRSTS, *LASTS, *NEXT_CHANGES, "change_mpa", "mismatch_mpa")
 _ZEROS = dict.fromkeys(SUMMARY_COLUMNS, 0.0)
@@ -41,6 +41,8 @@ class Resolved:
     flags: tuple[str, ...]  # none for a clean, whole record
     faults: tuple[tuple[str, str, int], ...]  # gauge, reason, samples
     summary: dict[str, float]  # by SUMMARY_COLUMNS
+    time_us: Ints = field(default_factory=lambda: np.zeros(0, np.int64))  # of the stresses, from the record's start
+    interval_us: float = 0.0  # the usual one between samples
 
 
 def resolve_record(samples: Samples, ring: Ring, start_us: int) -> Resolved:
@@ -62,7 +64,7 @@ def resolve_record(samples: Samples, ring: Ring, start_us: int) -> Resolved:
         if not len(rows):
             summary = empty_summary(_faulty(faults, len(samples)))
             return Resolved(np.zeros((3, 0)), 0.0, (*flags, "unusable"), _named(faults, ring), summary)
-        stress, summary, monotone = _resolve(gauges, cleaning.layout)
+        stress, summary, monotone = stresses_of(gauges, cleaning.layout)
         end_steps = (cleaning.layout.weights @ cleaning.steps[:, rows[[0, -1]]]).T.ravel().tolist()
         summary.update(zip(FIRST_STEPS + LAST_STEPS, end_steps, strict=True))
         summary["gauges_faulty"] = float(_faulty(faults, len(samples)))
@@ -75,7 +77,7 @@ def resolve_record(samples: Samples, ring: Ring, start_us: int) -> Resolved:
         flags.append("short" if len(time_us) < 3 else "ramp" if summary["change_mpa"] else "flat")
     if coverage < 0.99 or (coverage < 1 and not flags):
         flags.append("partial")
-    return Resolved(stress, coverage, tuple(flags), _named(faults, ring), summary)
+    return Resolved(stress, coverage, tuple(flags), _named(faults, ring), summary, time_us, interval_us)
 
 
 def cleaned_gauges(samples: Samples, ring: Ring) -> Floats:
@@ -116,7 +118,7 @@ def _resolve_if_sound(
         gauges -= thermal * scales[:, None]
     if limits.enabled and has_jumps(gauges, limits.min_jump_mpa, limits.jump_ratio):
         return None
-    resolved = _resolve(gauges, layout)
+    resolved = stresses_of(gauges, layout)
     if not limits.enabled:
         return resolved
     verdicts = np.empty((len(gauges), max(count // BLOCK, 1)), np.int8)
@@ -134,7 +136,7 @@ def _resolve_if_sound(
     return None if doubtful else resolved
 
 
-def _resolve(gauges: Floats, layout: Layout) -> tuple[Floats, dict[str, float], bool]:
+def stresses_of(gauges: Floats, layout: Layout) -> tuple[Floats, dict[str, float], bool]:
     """The stresses, their summary, and whether they never turn."""
     stress, statistics = np.empty((3, gauges.shape[1])), np.empty(len(_COMBINED))
     monotone = combine(gauges, layout.weights, layout.mismatch, stress, statistics)

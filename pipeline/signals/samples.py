@@ -24,12 +24,13 @@ class Samples:
         return Samples(self.time_us[first:last], self.values[:, first:last])
 
     def channels(self, rows: list[int]) -> "Samples":
-        """Some of the channels. Where they are sampled at a lower rate than the others, only their own stamps."""
+        """Some of the channels. Where they are sampled at a lower rate or at other instants, only their own stamps."""
         if rows == list(range(len(self.values))):
             return self
         values = self.values[rows]
         own = ~np.isnan(values).all(axis=0)
-        if 0 < np.count_nonzero(own) < 0.9 * len(self):
+        count = np.count_nonzero(own)
+        if 0 < count < len(self) and (count < 0.9 * len(self) or _even(self.time_us[own], self.time_us)):
             return Samples(self.time_us[own], np.compress(own, values, axis=1))
         return Samples(self.time_us, values)
 
@@ -41,6 +42,14 @@ class Samples:
             last = int(np.searchsorted(self.time_us, start + period_us))
             yield start, Samples(self.time_us[first:last], self.values[:, first:last])
             first = last
+
+
+def _even(own_us: Ints, all_us: Ints) -> bool:
+    """Whether some stamps leave no hole among all of them, so that the rest are another sensor's."""
+    intervals = np.diff(own_us, prepend=all_us[0], append=all_us[-1])
+    return bool(
+        intervals.max() < 1.5 * np.median(intervals) and max(intervals[0], intervals[-1]) < np.median(intervals)
+    )
 
 
 def merge(pieces: Sequence[Samples]) -> Samples:

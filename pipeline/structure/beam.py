@@ -15,6 +15,7 @@ from scipy.optimize import brentq
 
 from pipeline.arrays import Floats
 from pipeline.errors import InputError
+from pipeline.structure.algebra import one_thread
 from pipeline.structure.shape import GRAVITY_M_S2, SEA_WATER_KG_M3, Structure
 
 ELEMENTS = 120  # about; more where cans are short
@@ -55,6 +56,7 @@ class Beam:
 
 
 @lru_cache(maxsize=16)
+@one_thread
 def beam_of(structure: Structure, gravity_m_s2: float = GRAVITY_M_S2) -> Beam:
     """Solve a structure for its modes and its static response."""
     nodes = _nodes(structure)
