@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo demo-live test lint bench clean
+.PHONY: demo demo-live test test-lowest lint bench clean
 
 demo: .venv/.run
 	$(BIN)/beachmark demo demo
@@ -13,6 +13,10 @@ demo-live: .venv/.run
 
 test: lint
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(PYTEST_ARGS)
+
+# The tests again, on the lowest version of each dependency that pyproject.toml allows.
+test-lowest: .venv-lowest/.ready
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv-lowest/kernels .venv-lowest/bin/python -m pytest --numprocesses 2 --dist loadfile $(PYTEST_ARGS)
 
 lint: .venv/.test
 	$(BIN)/ruff check .
@@ -24,7 +28,7 @@ bench: .venv/.bench .venv-py-fatigue/.ready
 	$(BIN)/python -m benchmarks $(ONLY)
 
 clean:
-	rm -rf .venv .venv-py-fatigue .*_cache .hypothesis
+	rm -rf .venv .venv-lowest .venv-py-fatigue .*_cache .hypothesis
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Beachmark needs Python 3.11 or later: make PYTHON=python3.11")'
@@ -37,6 +41,12 @@ $(BIN)/pip:
 .venv/.test .venv/.bench: .venv/.%: pyproject.toml constraints.txt | $(BIN)/pip
 	$(PIP) --editable '.[$*]'
 	@touch $@ .venv/.run
+
+.venv-lowest/.ready: pyproject.toml .venv/.test
+	$(PYTHON) -m venv --clear --without-pip .venv-lowest
+	sed -n '/^dependencies/,/^]/s/^ *"\([^>]*\)>=\([^,"]*\).*/\1==\2/p' pyproject.toml > .venv-lowest/lowest.txt
+	$(BIN)/uv pip install --quiet --python .venv-lowest --constraint .venv-lowest/lowest.txt --editable '.[test]'
+	@touch $@
 
 # py-fatigue pins an older numba, so the peer of the crack benchmark has an environment of its own.
 .venv-py-fatigue/.ready:
