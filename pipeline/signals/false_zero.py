@@ -45,18 +45,18 @@ def false_zero(summary: Mapping[str, Floats], ring: Ring) -> FalseZero | None:
     if not len(means):
         return None
     if ring.kind == "direct":
-        (level,), thrust = _calm_level(means[:, :1], deviations[:, 0])
+        (level,), thrust = calm_level(means[:, :1], deviations[:, 0])
         allowed = STANDING_AT_A_WELD_MPA + thrust
         return FalseZero((float(level), 0.0, 0.0), allowed) if abs(level) > allowed else None
     axial = float(np.median(means[:, 0]))
-    bending, thrust = _calm_level(means[:, 1:], np.hypot(deviations[:, 1], deviations[:, 2]))
+    bending, thrust = calm_level(means[:, 1:], np.hypot(deviations[:, 1], deviations[:, 2]))
     allowed = OVERHANG_MPA + thrust
     if -DEAD_WEIGHT_MPA - THERMAL_MPA <= axial <= THERMAL_MPA and np.hypot(*bending) <= allowed:
         return None
     return FalseZero((axial, float(bending[0]), float(bending[1])), allowed)
 
 
-def _calm_level(means: Floats, deviation: Floats) -> tuple[Floats, float]:
+def calm_level(means: Floats, deviation: Floats) -> tuple[Floats, float]:
     """The mean stresses of the calmest records, and the most that the thrust can have added to them.
 
     Thrust fluctuates, so little fluctuation means little thrust. A week holds a lull, and then the records show how

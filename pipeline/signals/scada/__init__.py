@@ -1,0 +1,1 @@
+"""The health check of SCADA: what of it can be believed, and what can be mended."""
