@@ -173,6 +173,9 @@ class ScadaSource(ConditionSource):
     wind_direction: ColumnName | None = None
     yaw: ColumnName | None = None
     power: ColumnName | None = None
+    wind_speed_sd: ColumnName | None = None
+    power_sd: ColumnName | None = None
+    nacelle_acceleration: ColumnName | None = None
 
 
 class MetoceanSource(ConditionSource):

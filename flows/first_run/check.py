@@ -48,7 +48,8 @@ def check_farm(farm: Farm, only: str | None = None, plots: Path | None = None) -
 def _turbine_lines(farm: Farm, turbine: Turbine, plots: Path, problems: list[str]) -> list[str]:
     lines = [
         f"Turbine {turbine.id}: commissioned {turbine.commissioned:%Y-%m-%d}, design life "
-        f"{turbine.design_life_years:g} years" + (f", no gauges, like {' and '.join(turbine.lenders)}" if turbine.like else "")
+        f"{turbine.design_life_years:g} years"
+        + (f", no gauges, like {' and '.join(turbine.lenders)}" if turbine.like else "")
     ]
     read = {kind: _source(farm, turbine, kind, lines, problems) for kind in _TITLES if kind in turbine.sources}
     strain = read.get("strain")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import fields, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -50,13 +51,14 @@ def checked_conditions(conditions: Conditions, strain: Activity | None = None) -
     conditions = _without(conditions, still, ("power_kw", "power_sd_kw"))
 
     periods = anemometer_periods(conditions.start_us, conditions.wind_speed_m_s, conditions.power_kw)
+    scale = np.repeat([period.scale for period in periods], [period.last - period.first for period in periods])
+    low = too_little_wind(conditions.wind_speed_m_s / scale, conditions.power_kw)
     if len(periods) > 1:
         factor = _common_scale(periods, measured)
         alerts.append(_shift_alert(periods, conditions.start_us, factor))
         scaled = {name: getattr(conditions, name) * factor for name in ("wind_speed_m_s", "wind_speed_sd_m_s")}
         conditions = replace(conditions, **scaled)
 
-    low = too_little_wind(conditions.wind_speed_m_s, conditions.power_kw)
     alerts += _unknown(conditions, low, "the wind speed is far too low for the power")
     conditions = _without(conditions, low, _OF_THE_TURBINE)
 
@@ -106,7 +108,7 @@ def _shift_alert(periods: list[Period], start_us: Ints, factor: Floats) -> Alert
     shifts = [
         f"{abs(later.scale / earlier.scale - 1):.0%} {'more' if later.scale > earlier.scale else 'less'} from "
         f"{iso(start_us[later.first])[:10]}"
-        for earlier, later in zip(periods, periods[1:], strict=False)
+        for earlier, later in pairwise(periods)
     ]
     evened = np.ptp([period.scale * factor[period.first] for period in periods]) < 1e-9
     outcome = "The wind speeds were brought to one scale"
