@@ -172,7 +172,7 @@ def integrate(
             continue
         a, c = min(a + gain_a, constants[layout.FINAL_MM]), c + gain_c
         done, scale = repeats if step == repeats - done else done + step, min(2 * scale, 1.0)
-        crack[layout.OUTSIDE] = max(crack[layout.OUTSIDE], outside)
+        crack[layout.OUTSIDE] = max(crack[layout.OUTSIDE], 1.0 * outside)
         _record(trace, trace[0, 1] + done, a, c)
     if len(trace) > 1:
         trace[0, 1] += done
@@ -202,7 +202,7 @@ def _coast(
     a, c = crack[layout.BASE], crack[layout.BASE + 1]
     k_a, k_surface, reference, outside = intensity(constants, shapes, a, c)
     k_c = surface_drive(constants, k_surface, c)
-    crack[layout.OUTSIDE] = max(crack[layout.OUTSIDE], outside)
+    crack[layout.OUTSIDE] = max(crack[layout.OUTSIDE], 1.0 * outside)
     quiet = constants[layout.LOWEST_THRESHOLD] / max(k_a, k_c, 1e-30) * (1 - 1e-12)
     window_a, window_c = min(_WINDOW * a, constants[layout.FINAL_MM] - a), _WINDOW * c
     length_per_depth = 1 / constants[layout.FIXED_ASPECT] if constants[layout.FIXED_ASPECT] else 0.0
