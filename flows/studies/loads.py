@@ -1,14 +1,14 @@
 """From a case's [[load]] tables to the stresses that they stand for."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from connectors.reports.text import number
 from connectors.settings.studies.loads import Load, LoadedCase
+from flows.studies.study_load import StudyLoad
 from pipeline.arrays import Floats
 from pipeline.errors import InputError
 from pipeline.fatigue.blocks import block_events
@@ -17,37 +17,8 @@ from pipeline.fatigue.loading import NO_EVENTS, Loading, count, join, repeated_h
 from pipeline.fatigue.sequence import history_events
 from pipeline.units import YEAR_DAYS
 
-if TYPE_CHECKING:
-    from connectors.settings.welds import Weld
-    from pipeline.fatigue.curves import Curve
-
 _MOST_EVENTS = 20_000_000
 _STRONGEST_STEEL_MPA = 3000.0
-
-
-@dataclass(frozen=True)
-class StudyLoad:
-    loading: Loading
-    description: str
-    cycles_per_year: float | None = None
-    warnings: tuple[str, ...] = ()
-    weld: "Weld | None" = None  # whose measured spectrum it is; a spectrum has no order
-    curve: "Curve | None" = None  # that weld's, at the end of its data
-
-    @property
-    def time_axis(self) -> tuple[str, float]:
-        """The label of a plot's axis, and the cycles in one of its units."""
-        return ("Years", self.cycles_per_year) if self.cycles_per_year else ("Cycles", 1.0)
-
-    def years(self, cycles: float) -> float | None:
-        return cycles / self.cycles_per_year if self.cycles_per_year else None
-
-    def duration(self, cycles: float) -> str:
-        """Cycles in words, with years where they are known."""
-        if np.isinf(cycles):
-            return "unlimited"
-        years = self.years(cycles)
-        return f"{number(cycles)} cycles" + ("" if years is None else f" ({number(years, 3)} years)")
 
 
 def read_loads(case: LoadedCase, path: Path) -> StudyLoad:

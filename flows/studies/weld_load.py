@@ -12,7 +12,7 @@ from connectors.settings.welds import Weld
 from connectors.store.history import read_history
 from connectors.store.quality import data_alerts
 from connectors.store.store import Store
-from flows.studies.loads import StudyLoad
+from flows.studies.study_load import StudyLoad
 from pipeline.errors import InputError
 from pipeline.fatigue.loading import NO_EVENTS, Loading, average_day, count, measured_days
 from pipeline.units import YEAR_DAYS, iso
@@ -26,8 +26,8 @@ def read_weld_load(load: Load, path: Path) -> StudyLoad:
     """The spectrum at the weld's hot spot, times its SCF and moment factor, at the rate of the measured time."""
     assert load.farm is not None  # the settings have checked it
     farm = load_farm(path.parent / Path(load.farm).expanduser())
-    turbine = _named("turbine", load.turbine, farm.turbines, path)
-    weld = _named("weld", load.weld, turbine.welds, path)
+    turbine = named_entry("turbine", load.turbine, farm.turbines, path)
+    weld = named_entry("weld", load.weld, turbine.welds, path)
     if turbine.like:
         lender = turbine.lenders[0]
         raise InputError(f'{path}: load: turbine {turbine.id!r} has no gauges. Write turbine = "{lender}".')
@@ -57,12 +57,13 @@ def read_weld_load(load: Load, path: Path) -> StudyLoad:
     return StudyLoad(loading, description, count(day) * YEAR_DAYS, tuple(warnings), weld, curve)
 
 
-def _named(key: str, name: str | None, known: Sequence[Named], path: Path) -> Named:
+def named_entry(key: str, name: str | None, known: Sequence[Named], path: Path, table: str = "load") -> Named:
+    """The turbine or weld that a key of the case's `table` names, or the only one."""
     ids = [entry.id for entry in known]
     if name is None and len(known) == 1:
         return known[0]
     if name is None:
-        raise InputError(f'{path}: load: name the {key}, as in {key} = "{ids[0]}".')
+        raise InputError(f'{path}: {table}: name the {key}, as in {key} = "{ids[0]}".')
     if name not in ids:
-        raise InputError(f"{path}: load.{key}: the farm has no {name!r}. {suggestion(name, ids)}")
+        raise InputError(f"{path}: {table}.{key}: the farm has no {name!r}. {suggestion(name, ids)}")
     return known[ids.index(name)]
