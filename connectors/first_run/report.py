@@ -108,6 +108,6 @@ def weld_title(weld: Weld) -> str:
     name = weld.curve if isinstance(weld.curve, str) else "its own curve"
     where = f" on ring {weld.ring}" if weld.ring else ""
     return (
-        f"  Weld {weld.id}{where}: {name}, SCF {weld.scf:g}, wall {weld.wall_mm:g} mm, design fatigue factor "
+        f"  Weld {weld.id}{where}: {name}, SCF {weld.sn_scf:.4g}, wall {weld.wall_mm:g} mm, design fatigue factor "
         f"{weld.dff:g}; S-N stress is {weld.sn_factor(curve):.3f} x the measured stress"
     )

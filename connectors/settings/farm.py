@@ -133,7 +133,7 @@ class Turbine(Settings):
         for weld in self.welds:
             assert weld.wall_mm is not None
             try:
-                weld.crack.check(weld.wall_mm, weld.outer_diameter_mm)
+                weld.check_section()
                 check_inspections(weld.inspections, self.commissioned, weld.wall_mm)
                 if weld.design:
                     weld.design.nominal_mpa(weld.outer_diameter_mm, weld.wall_mm)

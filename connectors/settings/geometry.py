@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field
 
@@ -34,6 +34,11 @@ class GeometrySettings(Settings):
     @abstractmethod
     def build(self, section: Section) -> Geometry:
         """Raises ValueError with the remedy."""
+
+    def with_bending(self, share: float) -> Self:
+        """Give the geometry with that share of bending, if it takes one and states none."""
+        takes_it = "bending" in type(self).model_fields and "bending" not in self.model_fields_set
+        return self.model_copy(update={"bending": share}) if takes_it else self
 
 
 class ConstantSettings(GeometrySettings):

@@ -32,7 +32,7 @@ def borrowing(weld: Weld, welds: Sequence[Weld], rings: Sequence[RingSettings]) 
     lender = weld.lender_among(welds)
     if lender.is_computed and not _states_factor(weld):
         # The stress that is lent is that of the other's can, whatever cans this turbine has.
-        there, here = (each.stress_factor / each.scf for each in (lender, weld))
+        there, here = lender.nominal_factor, weld.nominal_factor
         return weld.raised_by_section(max(modulus_ratio(lender, weld) * there / here, 1.0))
     if not _states_factor(weld):
         gauged = next((ring for ring in rings if ring.id == lender.ring), None)

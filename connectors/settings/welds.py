@@ -9,12 +9,15 @@ from connectors.settings.crack import WeldCrack
 from connectors.settings.curves import CurveSetting, build_curve
 from connectors.settings.damage_rules import DamageRuleSettings
 from connectors.settings.design import DesignSettings
+from connectors.settings.geometry import Size
 from connectors.settings.inspections import InspectionSettings, PlanSettings
 from connectors.settings.model import Moment, Name, Number, Positive, Settings, digest
 from connectors.settings.reliability import ReliabilitySettings
 from connectors.settings.rings import DirectSettings
+from connectors.settings.scf import GirthJoint, ScfSetting
 from pipeline.fatigue.curves import Curve
 from pipeline.fatigue.detail_class import class_factor
+from pipeline.fatigue.girth_joint import effective_thickness
 from pipeline.units import to_us
 
 if TYPE_CHECKING:
@@ -33,7 +36,8 @@ class Weld(DirectSettings):
     ring: Name | None = None
     elevation_m: Number | None = None  # without gauges of its own, the weld's stress is then computed
     curve: CurveSetting
-    scf: Positive = 1.0
+    scf: ScfSetting = 1.0
+    weld_width_mm: Size | None = None  # of a butt weld, from toe to toe
     dff: Positive = 1.0
     moment_factor: Positive = 1.0  # nominal stress at the weld over that at the ring; default: by the sections
     wall_mm: Positive | None = None  # default: the ring's
@@ -94,13 +98,40 @@ class Weld(DirectSettings):
         return self.moment_factor * self._scale
 
     @property
+    def sn_scf(self) -> float:
+        """The SCF on the stress that meets the S-N curve."""
+        return self._scf(for_crack=False)
+
+    @property
+    def crack_scf(self) -> float:
+        return self._scf(for_crack=True)
+
+    def _scf(self, for_crack: bool) -> float:
+        if not isinstance(self.scf, GirthJoint):
+            return self.scf
+        assert self.outer_diameter_mm is not None and self.wall_mm is not None  # `check_section` has seen to it
+        return self.scf.scf(self.outer_diameter_mm, self.wall_mm, self.weld_width_mm, for_crack)
+
+    def check_section(self) -> None:
+        """Raises ValueError if the SCF or the crack does not fit the weld's wall and diameter."""
+        assert self.wall_mm is not None
+        if isinstance(self.scf, GirthJoint):
+            self.scf.check(self.outer_diameter_mm, self.wall_mm)
+        self.crack.check(self.wall_mm, self.outer_diameter_mm)
+
+    def thickness_mm(self, curve: Curve) -> float:
+        """The thickness that sets the curve's size effect. EN 1993-1-9 gives no credit for a narrow weld."""
+        narrow = self.weld_width_mm and not curve.name.startswith("EN-")
+        return effective_thickness(self.wall_mm or 0.0, self.weld_width_mm or 0.0) if narrow else self.wall_mm or 0.0
+
+    @property
     def stress_factor(self) -> float:
         """From the ring's nominal stress to the stress that a crack sees."""
-        return self.scf * self.nominal_factor
+        return self.crack_scf * self.nominal_factor
 
     def sn_factor(self, curve: Curve) -> float:
         """From the ring's nominal stress to the stress that meets the S-N curve."""
-        return self.stress_factor * curve.thickness_factor(self.wall_mm or 0.0)
+        return self.sn_scf * self.nominal_factor * curve.thickness_factor(self.thickness_mm(curve))
 
     def at_large(self) -> Self:
         """Give the weld without the flaw that its crack may state."""
@@ -111,7 +142,9 @@ class Weld(DirectSettings):
 
         A better class has smaller flaws. That is no help to a crack that is `known`, or whose size or law is stated.
         """
-        factor = class_factor(curve, self.wall_mm or 0.0) if self.crack.follows_class else 1.0
+        wall_mm = self.wall_mm or 0.0
+        narrow = curve.thickness_factor(self.thickness_mm(curve)) / curve.thickness_factor(wall_mm)
+        factor = narrow * class_factor(curve, wall_mm) if self.crack.follows_class else 1.0
         return factor if self.crack.is_assumed and not known else max(factor, 1.0)
 
     def curve_at(self, time_us: int) -> Curve:
@@ -123,11 +156,13 @@ class Weld(DirectSettings):
         assert self.wall_mm is not None  # the turbine has checked it
         crack = self.crack
         if crack.extreme_stress_mpa:
-            crack = crack.model_copy(update={"extreme_stress_mpa": crack.extreme_stress_mpa * self.scf})
+            crack = crack.model_copy(update={"extreme_stress_mpa": crack.extreme_stress_mpa * self.crack_scf})
+        if isinstance(self.scf, GirthJoint):  # all that an offset adds is bending across the wall
+            crack = crack.model_copy(update={"geometry": crack.geometry.with_bending(1 - 1 / self.crack_scf)})
         return crack.build(self.wall_mm, self.outer_diameter_mm, curve.environment, self.class_factor(curve, known))
 
     def tracking_digest(self) -> str:
         """Changes with the settings that the tracked damage depends on."""
-        stress = {"ring", "scf", "moment_factor", "wall_mm", "outer_diameter_mm"}
+        stress = {"ring", "scf", "weld_width_mm", "moment_factor", "wall_mm", "outer_diameter_mm"}
         own = self.digest(include=stress | {"curve", "corrosion", "damage_rule", "crack"})
         return own if self._scale == 1 else digest(own, self._scale)

@@ -53,7 +53,7 @@ def _forecast(summary: Summary, turbine: Turbine, weld: Weld, strain: Strain, li
     history = strain.history
     records = None if turbine.like else history.records
     uncertainty = weld_uncertainty(turbine, weld, life)
-    ahead = prognosis(life, uncertainty, weld.reliability.target_annual_pf, weld.scf)
+    ahead = prognosis(life, uncertainty, weld.reliability.target_annual_pf, weld.sn_scf)
     spectra = life_spectra(life, history, own=records is not None)
     singles = SingleLives(weld, life, spectra.periods)
     cracks, outlook = singles.cracks, places_outlook(turbine, singles, ahead, uncertainty)

@@ -26,9 +26,9 @@ def run(table: Mapping[str, Any], path: Path) -> StudyResult:
     load = read_loads(case, path)
     curve = load.curve if case.curve is None else build_curve(case.curve)
     assert curve is not None  # only a weld's load may leave it out
-    thickness = curve.thickness_factor(case.wall_mm or (load.weld and load.weld.wall_mm) or 0.0)
+    thickness = curve.thickness_factor(case.wall_mm or (load.weld and load.weld.thickness_mm(curve)) or 0.0)
     loading = Loading(*(_as_ranges(part, case.curve_ratio) for part in (load.loading.once, load.loading.repeated)))
-    loading = loading.scaled(thickness)
+    loading = loading.scaled(thickness * (load.weld.sn_scf / load.weld.crack_scf if load.weld else 1.0))
     own = load.weld.damage_rule if load.weld and "damage_rule" not in table else case.damage_rule
     # The smallest range of a measured history is noise, and no level for the double linear rule to rest on.
     levels = loading.events.high.tolist() if all(block.form == "block" for block in case.load) else None

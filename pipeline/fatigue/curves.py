@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from pipeline.arrays import Floats
 from pipeline.errors import InputError
-from pipeline.fatigue.dnv_curves import DNV_2016
+from pipeline.fatigue.dnv_curves import DNV_2016, DNV_2024, Constants
 
 Environment = Literal["air", "cp", "free"]  # cp: seawater with cathodic protection; free: free corrosion
 
@@ -36,6 +36,11 @@ class Curve:
     environment: Environment = "air"
 
     @property
+    def name_and_edition(self) -> str:
+        year = 2016 if self.name in DNV_2016 else 2024 if self.name in DNV_2024 else None
+        return f"{self.name} (DNV-RP-C203, {year})" if year else self.name
+
+    @property
     def knee_mpa(self) -> float:
         return 10 ** ((self.log_a1 - math.log10(self.knee_cycles)) / self.m1)
 
@@ -55,8 +60,8 @@ class Curve:
         return max(wall_mm / self.reference_mm, 1.0) ** self.thickness_exponent
 
 
-def _dnv_curve(name: str) -> Curve:
-    m1, log_a1, m2, log_a2, knee, exponent, reference = DNV_2016[name]
+def _dnv_curve(name: str, constants: Constants) -> Curve:
+    m1, log_a1, m2, log_a2, knee, exponent, reference = constants
     environment: Environment = "air" if name.endswith("air") else "cp" if name.endswith("cp") else "free"
     return Curve(name, m1, log_a1, m2 or m1, log_a2 or log_a1, knee or 1e7, 0.0, exponent, reference, environment)
 
@@ -71,7 +76,8 @@ def _en_curve(category: int) -> Curve:
     return Curve(f"EN-{category}", 3.0, log_a1, 5.0, log_a2, 5e6, knee_mpa * (5 / 100) ** (1 / 5), 0.2)
 
 
-CURVES = {curve.name: curve for curve in (*map(_dnv_curve, DNV_2016), *map(_en_curve, EN_CATEGORIES))}
+_DNV_CURVES = [_dnv_curve(*row) for row in (DNV_2016 | DNV_2024).items()]
+CURVES = {curve.name: curve for curve in (*_DNV_CURVES, *map(_en_curve, EN_CATEGORIES))}
 
 
 def named_curve(name: str) -> Curve:
@@ -81,6 +87,6 @@ def named_curve(name: str) -> Curve:
     holding = [known for known in spelled if f"-{name.lower()}-" in f"-{known}-"]
     nearest = spelled[(holding or difflib.get_close_matches(name.lower(), spelled, 1, 0))[0]]
     raise InputError(
-        f"unknown S-N curve {name!r}. Did you mean {nearest!r}? Names are DNV-<class>-<air, cp or free> and "
-        "EN-<category>; or give a table such as { m1 = 3, log_a1 = 12.164 }"
+        f"unknown S-N curve {name!r}. Did you mean {nearest!r}? Names are DNV-<class>-<air, cp or free>, "
+        "DNV-2024-<class>-<the same> and EN-<category>; or give a table such as { m1 = 3, log_a1 = 12.164 }"
     )

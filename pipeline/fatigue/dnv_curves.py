@@ -1,10 +1,13 @@
-"""The S-N curves of DNV-RP-C203, April 2016, as public secondary sources give them.
+"""The S-N curves of DNV-RP-C203, editions 2016 and 2024, as public secondary sources give them.
 
-The 2024 edition changes classes B1 to C2. `DNV-T-free` was found in one source only; the others in two or more.
+`DNV-T-free` was found in one source only; the others in two or more. For B1 and B2 in air in 2024, one source keeps
+the earlier log a2, with which the slopes do not meet at the knee. We take the other's.
 """
 
+Constants = tuple[float, float, float | None, float | None, float | None, float, float]
+
 # name: m1, log a1, m2, log a2, cycles at the knee, thickness exponent, reference thickness in mm
-DNV_2016: dict[str, tuple[float, float, float | None, float | None, float | None, float, float]] = {
+DNV_2016: dict[str, Constants] = {
     "DNV-B1-air": (4.0, 15.117, 5.0, 17.146, 1e7, 0.0, 25.0),
     "DNV-B2-air": (4.0, 14.885, 5.0, 16.856, 1e7, 0.0, 25.0),
     "DNV-C-air": (3.0, 12.592, 5.0, 16.32, 1e7, 0.05, 25.0),
@@ -51,3 +54,17 @@ DNV_2016: dict[str, tuple[float, float, float | None, float | None, float | None
     "DNV-T-cp": (3.0, 12.18, 5.0, 16.13, 1.8e6, 0.25, 16.0),
     "DNV-T-free": (3.0, 12.03, None, None, None, 0.25, 16.0),
 }
+
+_CHANGED_IN_2024: dict[str, Constants] = {
+    "DNV-B1-air": (4.0, 15.117, 5.0, 17.222, 5e6, 0.0, 25.0),
+    "DNV-B2-air": (4.0, 14.885, 5.0, 16.931, 5e6, 0.0, 25.0),
+    "DNV-C-air": (3.5, 13.64, 5.0, 16.615, 5e6, 0.05, 25.0),
+    "DNV-C1-air": (3.5, 13.473, 5.0, 16.377, 5e6, 0.1, 25.0),
+    "DNV-C2-air": (3.5, 13.301, 5.0, 16.13, 5e6, 0.15, 25.0),
+    "DNV-B1-cp": (4.0, 14.977, 5.0, 17.222, 1e6, 0.0, 25.0),
+    "DNV-B2-cp": (4.0, 14.745, 5.0, 16.931, 1e6, 0.0, 25.0),
+    "DNV-C-cp": (3.5, 13.431, 5.0, 16.615, 1e6, 0.05, 25.0),
+    "DNV-C1-cp": (3.5, 13.264, 5.0, 16.377, 1e6, 0.1, 25.0),
+    "DNV-C2-cp": (3.5, 13.091, 5.0, 16.13, 1e6, 0.15, 25.0),
+}
+DNV_2024 = {name.replace("DNV-", "DNV-2024-"): row for name, row in (DNV_2016 | _CHANGED_IN_2024).items()}

@@ -32,3 +32,11 @@ def test_mai_design_spectrum_gives_a_third():
 def test_only_thick_walls_get_a_thickness_factor():
     curve = named_curve("DNV-D-air")
     assert [curve.thickness_factor(wall) for wall in (16, 25, 800)] == pytest.approx([1, 1, 2])
+
+
+@pytest.mark.parametrize(("name", "at_2e6_mpa"), [("B1", 160), ("B2", 140), ("C", 125), ("C1", 112), ("C2", 100)])
+def test_both_dnv_editions_share_a_classs_strength_at_two_million_cycles(name, at_2e6_mpa):
+    old, new = named_curve(f"DNV-{name}-air"), named_curve(f"DNV-2024-{name}-air")
+    assert (old.range_at(2e6), new.range_at(2e6)) == pytest.approx((at_2e6_mpa, at_2e6_mpa), rel=2e-3)
+    assert (old.knee_cycles, new.knee_cycles) == (1e7, 5e6)
+    assert new.range_at(1e8) > old.range_at(1e8)
