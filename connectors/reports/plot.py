@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from connectors.reports.result import Panel, Series, StudyResult
+from connectors.reports.result import MeshField, Panel, Series, StudyResult
 from connectors.reports.text import number
 from pipeline.errors import InputError
 
@@ -57,14 +58,27 @@ def _draw_panel(axes: Axes, panel: Panel) -> None:
         axes.set_xscale("log", nonpositive="mask")
     if panel.log_y:
         axes.set_yscale("log", nonpositive="mask")
+    if panel.field:
+        _draw_field(axes, panel.field)
+    if panel.window:
+        axes.axis(panel.window)
     if panel.to_scale:
-        axes.set_aspect("equal", adjustable="datalim")
+        axes.set_aspect("equal", adjustable="box" if panel.window else "datalim")
     _draw_guides(axes, panel)
     _label_ticks(axes, panel)
-    axes.grid(alpha=0.25)
+    if not panel.field:
+        axes.grid(alpha=0.25)
     axes.spines[["top", "right"]].set_visible(False)
     if any(series.label for series in panel.series):
-        axes.legend(fontsize=9, framealpha=0.85, edgecolor="none")
+        axes.legend(loc="upper left" if panel.field else "best", fontsize=9, framealpha=0.85, edgecolor="none")
+
+
+def _draw_field(axes: Axes, field: MeshField) -> None:
+    corners = np.column_stack([field.x, field.y])[np.asarray(field.triangles)]
+    mesh = PolyCollection(list(corners), array=field.values, cmap="YlOrRd", edgecolor=(0, 0, 0, 0.3), linewidth=0.2)
+    mesh.set_clim(0, field.highest)
+    axes.add_collection(mesh)
+    axes.figure.colorbar(mesh, ax=axes, label=field.label, extend="max", shrink=0.85)
 
 
 def _draw_series(axes: Axes, series: Series, colour: str) -> None:

@@ -19,6 +19,18 @@ class Series:
 
 
 @dataclass(frozen=True)
+class MeshField:
+    """A mesh of triangles, each coloured by a value from zero up."""
+
+    label: str
+    x: ArrayLike
+    y: ArrayLike
+    triangles: ArrayLike
+    values: ArrayLike
+    highest: float  # the end of the colour scale, since a stress may be singular
+
+
+@dataclass(frozen=True)
 class Panel:
     """One pair of axes. Labels carry their units."""
 
@@ -31,6 +43,8 @@ class Panel:
     levels: Sequence[tuple[str, float]] = ()  # named horizontal lines, such as a target
     marks: Sequence[tuple[str, float]] = ()  # named vertical lines, such as an inspection
     to_scale: bool = False  # a drawing: both axes in the same unit
+    field: MeshField | None = None  # drawn under the series
+    window: tuple[float, float, float, float] | None = None  # the part shown: from x, to x, from y, to y
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from pipeline.errors import InputError
 # Each module of this package has `run(table, path) -> StudyResult`. It is imported only when its kind is asked for.
 KINDS = {
     "crack": "crack",
+    "crack-path": "crack_path",
     "damage": "damage",
     "stop-hole": "stop_hole",
     "mixed-mode": "mixed_mode",

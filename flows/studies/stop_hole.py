@@ -37,7 +37,13 @@ def run(table: Mapping[str, Any], path: Path) -> StudyResult:
     blocks = case.load or (Load(range_mpa=case.edge_range_mpa, ratio=case.ratio),)
     load = read_loads(case.model_copy(update={"load": blocks}), path)
     model = None if case.crack is None else _crack_through(case, load, path)
-    factor = _edge_factor(case, load, model)
+    return stop_hole_result(case, blocks, load, model, _edge_factor(case, load, model))
+
+
+def stop_hole_result(
+    case: StopHoleCase, blocks: Sequence[Load], load: StudyLoad, model: CrackModel | None, factor: float
+) -> StudyResult:
+    """Work out the delay, and with a crack its lives, where the hole's edge has `factor` times the load's stress."""
     curves = (Basquin(**case.basquin.model_dump()),) if case.basquin else COATED if case.coated else UNCOATED
     # A range alone says nothing of the mean stress, so it is taken to be that of the curve's tests.
     corrected = curves[0].ratio is not None and any(block.levels or block.form != "block" for block in blocks)

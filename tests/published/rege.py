@@ -1,12 +1,23 @@
 """Rege (2019), thesis: stop holes, and cracks through tubes."""
 
 import math
+import tomllib
+from functools import cache
+from pathlib import Path
 
 import numpy as np
 
-# Table 7.1: Y of a crack at a hole by a/R, from the thesis's own finite elements.
+from flows.studies.kinds import run_study
+from pipeline.fracture.plane.elasticity import Stress
+from pipeline.fracture.plane.outlines import circle
+from pipeline.fracture.plane.path import analyse
+from pipeline.fracture.plane.plate import cracked_plate
+from tests.plates import rectangle
+
+# Table 7.1: Y of a crack at a hole by a/R, from the thesis's own finite elements and from Tweed and Rooke.
 HOLE_LENGTHS = np.array([0.01, 0.02, 0.06, 0.10, 0.14, 0.18, 0.20, 0.25, 0.30, 0.40, 0.50])
 HOLE_Y = np.array([3.295, 3.226, 2.981, 2.774, 2.596, 2.444, 2.376, 2.223, 2.094, 1.886, 1.729])
+HOLE_EXACT_Y = np.array([3.291, 3.223, 2.978, 2.771, 2.594, 2.442, 2.373, 2.221, 2.092, 1.884, 1.727])
 
 # Table 7.2, by diameter: the range at the edge, the delay uncoated and coated, the new crack, and the gain in life.
 STOP_HOLES = {
@@ -82,6 +93,20 @@ GROWTH = {
     ]),
 }
 # fmt: on
+
+
+@cache
+def hole_factors():
+    """Table 7.1 by our finite elements, in the thesis's plate of 80 diameters."""
+    plates = (cracked_plate(rectangle(160, 160), [circle(0, 2)], [1, 1 + length]) for length in HOLE_LENGTHS)
+    return np.array([analyse(plate, Stress(yy=1))[1][0][0] for plate in plates]) / np.sqrt(math.pi * HOLE_LENGTHS)
+
+
+@cache
+def manhole_path(diameter_mm=10):
+    """The study of section 7.3, with one of its stop holes."""
+    case = tomllib.loads((Path(__file__).parents[2] / "examples" / "crack-path.toml").read_text())
+    return run_study(case | {"stop_hole": case["stop_hole"] | {"diameter_mm": diameter_mm}})
 
 
 def tension_range_mpa(highest_kn):

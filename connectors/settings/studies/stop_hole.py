@@ -15,19 +15,26 @@ class BasquinSettings(Settings):
     ratio: Ratio | None = None  # of the tests behind the curve; asks for Smith-Watson-Topper
 
 
-class StopHoleCase(LoadedCase):
+class DrilledHole(Settings):
     diameter_mm: Size
     coated: StrictBool | None = None  # chooses between Rege's curves
     basquin: BasquinSettings | None = None
+
+    @model_validator(mode="after")
+    def _one_curve(self) -> Self:
+        if (self.coated is None) == (self.basquin is None):
+            raise ValueError("give either your own `basquin` curve, or coated = true or false for offshore steel")
+        return self
+
+
+class StopHoleCase(DrilledHole, LoadedCase):
     edge_range_mpa: Positive | None = None
     ratio: Ratio | None = None  # of edge_range_mpa, where there is no [[load]]
     edge_factor: Annotated[Number, Field(ge=1)] | None = None  # stress at the edge over the load's
     crack: dict[str, Any] | None = None
 
     @model_validator(mode="after")
-    def _one_curve(self) -> Self:
-        if (self.coated is None) == (self.basquin is None):
-            raise ValueError("give either your own `basquin` curve, or coated = true or false for offshore steel")
+    def _both_ratios(self) -> Self:
         if self.ratio is not None and self.basquin and self.basquin.ratio is None:
             raise ValueError("to correct for the load's ratio, add that of the curve's tests, as in basquin.ratio = -1")
         return self
