@@ -107,8 +107,6 @@ def _source(kind: str, samples: list[Survey], folder: Path) -> list[str]:
     first = samples[0]
     unknown = dict.fromkeys(key for sample in samples for key in sample.unknown)
     patterns = list(dict.fromkeys(pattern_for(sample.path, folder, "start" not in unknown) for sample in samples))
-    if kind != "strain" and "rate_hz" in unknown:  # only strain can do without a time column
-        unknown = dict.fromkeys(("time", "timezone"))
     lines = [f"[turbines.{kind}]", *_comment(f"{first.path.name}: {first.description}{_pace(first.step_s)}.")]
     lines += _comment(first.problem)
     lines.append(_key("files", _texts(patterns), "* may stand for any part of a name"))

@@ -40,7 +40,7 @@ def columns_for(quantity: str, sample: Survey) -> list[str]:
 
 def kind_of_data(sample: Survey) -> str:
     """Strain is sampled at least once a second. At just that rate, SCADA shows by its wind."""
-    if sample.step_s and sample.step_s < 0.9:
+    if "rate_hz" in sample.unknown or (sample.step_s and sample.step_s < 0.9):
         return "strain"
     if columns_for("wave_height", sample):
         return "metocean"

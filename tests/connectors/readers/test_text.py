@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from connectors.readers import limits, read_column
+from connectors.readers.text import delimited
 from pipeline.errors import InputError
 from tests.connectors.readers.support import GAUGES, TIMES, VALUES, assert_clean, lines, read, scada, strain, write
 
