@@ -42,6 +42,7 @@ LEVELS: dict[str, Level] = {
     # The structure
     "frequency_change": "alarm",
     "accelerometer": "warning",
+    "lever_arm": "warning",
     # The sensors
     "unit_suspect": "warning",
     "gauge_fault": "warning",

@@ -8,9 +8,11 @@ import numpy as np
 from connectors.dashboard.standing import Standing
 from connectors.settings.farm import Turbine
 from connectors.settings.inspections import InspectionSettings
+from connectors.settings.places import sensor_places, weld_elevation_m
 from connectors.settings.welds import Weld
 from connectors.store.assessments import LifeHistory
 from pipeline.reliability.assessment import Detail, GaugeFault, Summary
+from pipeline.structure.shape import Structure
 from pipeline.units import YEAR_US, to_us
 
 
@@ -33,6 +35,10 @@ class WeldView:
     dff: float = 1.0
     inspections: tuple[Inspection, ...] = ()
     has_scada: bool = True
+    computed: bool = False
+    elevation_m: float | None = None
+    structure: Structure | None = None
+    sensors: dict[str, list[tuple[str, float]]] = field(default_factory=dict)  # by kind: names and elevations
 
     @property
     def summary(self) -> Summary:
@@ -91,19 +97,27 @@ def weld_view(
     turbine: Turbine, weld: Weld, standing: Standing, detail: Detail, history: LifeHistory | None, version: str | None
 ) -> WeldView:
     ring = next((ring for ring in turbine.rings if ring.id == weld.ring), None) if turbine.strain else None
-    names = ring.angles if ring else weld.distances_mm if turbine.strain else {}
+    names = list(ring.angles if ring else weld.distances_mm if turbine.strain else ())
+    if weld.is_computed and turbine.strain:
+        spot = turbine.computed_spots[0]
+        names = [name for own in spot.rings for name in own.angles]
+        names += [name for own in spot.accelerometers for name in own.columns]
     done = sorted(weld.inspections, key=lambda inspection: inspection.date)
     return WeldView(
         standing,
         detail,
         history,
-        ring=weld.ring_id,
+        ring="computed welds" if weld.is_computed else weld.ring_id,
         version=version,
         gauge_names=tuple(names),
         gauges=dict(ring.gauges or {}) if ring else {},
         dff=weld.dff,
         inspections=tuple(_inspection(each) for each in done if to_us(each.date) <= (standing.as_of_us or 0)),
         has_scada=turbine.scada is not None,
+        computed=weld.is_computed,
+        elevation_m=weld_elevation_m(turbine, weld),
+        structure=turbine.structure and turbine.structure.build(),
+        sensors=sensor_places(turbine),
     )
 
 

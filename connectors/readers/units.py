@@ -166,7 +166,8 @@ def unit_zero(declared: str, source: Source) -> float:
 
 def _hold_against_settings(declared: str, column: str, source: StrainSource, findings: Findings) -> None:
     unit = load_unit(declared)
-    if unit is None and plain_unit(declared) not in _TEMPERATURES:
+    # An accelerometer among the strain has a unit of its own, which is held against the ring.
+    if unit is None and plain_unit(declared) not in _TEMPERATURES.keys() | _ACCELERATION.keys():
         findings.note(f"column {column!r} is declared in {declared!r}, and was taken as {source.unit}")
     elif unit not in (None, source.unit):
         raise InputError(

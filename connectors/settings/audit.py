@@ -61,4 +61,5 @@ def _record(farm: Farm, turbine: Turbine, weld: Weld, with_defaults: bool) -> di
         **{kind: source.model_dump(exclude={"files"}, **how) for kind, source in turbine.sources.items()},
         "ring": next((ring.model_dump(**how) for ring in turbine.rings if ring.id == weld.ring), None),
         "weld": weld.model_dump(**how),
+        **(turbine.model_dump(include={"structure", "rings", "accelerometers"}, **how) if weld.is_computed else {}),
     }

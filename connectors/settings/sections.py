@@ -30,6 +30,11 @@ def borrowing(weld: Weld, welds: Sequence[Weld], rings: Sequence[RingSettings]) 
     A factor that both welds state, as through [defaults], describes the gauged turbine and not their difference.
     """
     lender = weld.lender_among(welds)
+    if weld.is_computed and not (lender.is_computed and (lender.id == weld.id or lender.ring == weld.ring)):
+        raise ValueError(
+            f"weld {weld.id!r} of a `like` turbine has an elevation_m, so it borrows a computed stress. Give the "
+            "turbine with the gauges a weld of that id with an elevation_m, or one at the same elevation"
+        )
     if lender.is_computed and not _states_factor(weld):
         # The stress that is lent is that of the other's can, whatever cans this turbine has.
         there, here = lender.nominal_factor, weld.nominal_factor

@@ -10,10 +10,11 @@ from pathlib import Path
 import numpy as np
 
 from connectors.release import version
-from connectors.settings.farm import Turbine
+from connectors.settings.computed import ComputedSpot
+from connectors.settings.farm import Spot, Turbine
 from connectors.settings.model import digest
-from connectors.settings.rings import DirectSpot, RingSettings
 from connectors.store.columns import array
+from connectors.store.computed import computed_alerts
 from connectors.store.files import write_text
 from connectors.store.ledger import read_ledger
 from connectors.store.names import safe_name
@@ -32,7 +33,9 @@ MOST_NAMED = 3  # of the kinds of remark on one source's files
 def data_alerts(store: TurbineStore, turbine: Turbine, ring_id: str, until_us: int = FOREVER) -> list[Alert]:
     """What a reader of the results of a weld on this ring must know about its data."""
     [spot] = (spot for spot in turbine.spots if spot.id == ring_id)
-    return [*file_alerts(store, turbine), *_unfinished(store), *_record_alerts(store, turbine, spot, until_us)]
+    behind = spot.rings if isinstance(spot, ComputedSpot) else ()
+    of_records = [alert for own in (*behind, spot) for alert in _record_alerts(store, turbine, own, until_us)]
+    return [*file_alerts(store, turbine), *_unfinished(store), *of_records]
 
 
 def stored_false_zero(store: TurbineStore, turbine: Turbine, ring_id: str, until_us: int = FOREVER) -> FalseZero | None:
@@ -96,9 +99,7 @@ def _unfinished(store: TurbineStore) -> list[Alert]:
     )
 
 
-def _record_alerts(
-    store: TurbineStore, turbine: Turbine, spot: RingSettings | DirectSpot, until_us: int
-) -> list[Alert]:
+def _record_alerts(store: TurbineStore, turbine: Turbine, spot: Spot, until_us: int) -> list[Alert]:
     """Twelve months at a time, the newest first. A fault of long ago still bears on the damage, so all are looked
     at; what was found in months that have not changed is remembered."""
     memory = store.work / f"warnings.{safe_name(spot.id)}.json"
@@ -123,20 +124,26 @@ def _remembered(path: Path) -> dict[str, list[Alert]]:
         return {}
 
 
-def _look_at(store: TurbineStore, turbine: Turbine, spot: RingSettings | DirectSpot, span: Span) -> list[Alert]:
+def _look_at(store: TurbineStore, turbine: Turbine, spot: Spot, span: Span) -> list[Alert]:
     rows = store.read(RECORDS, ["coverage", "flags", "settings", *JUDGED_COLUMNS], spot.id, *span)
     if rows is None or turbine.strain is None:
         return []
     start, summary = array(rows, "start"), {name: array(rows, name) for name in JUDGED_COLUMNS}
-    ring = spot.build(turbine.strain.unit)
-    alerts = sensor_alerts(start, array(rows, "coverage"), rows["flags"].to_pylist(), summary, ring)
+    if isinstance(spot, ComputedSpot):
+        alerts, name = (
+            computed_alerts(store, spot, span, turbine.counting_digest(spot)),
+            "the structure, of its sensors",
+        )
+    else:
+        ring, name = spot.build(turbine.strain.unit), spot.id
+        alerts = sensor_alerts(start, array(rows, "coverage"), rows["flags"].to_pylist(), summary, ring)
     outdated = start[np.array(rows["settings"].to_pylist()) != turbine.counting_digest(spot)]
     if len(outdated):
         alerts.append(
             Alert(
                 "earlier_settings",
                 f"{len(outdated)} records from {iso(outdated[0])} to {iso(outdated[-1])} stand as they were counted "
-                f"under earlier settings of {spot.id} or of the strain. To count them anew, replay with their raw "
+                f"under earlier settings of {name} or of the strain. To count them anew, replay with their raw "
                 "files in place",
                 since=iso(outdated[0]),
             )

@@ -57,6 +57,10 @@ def _turbine_lines(farm: Farm, turbine: Turbine, plots: Path, problems: list[str
         lines.append(spot_title(spot))
         if strain:
             lines += _first_record(turbine, spot, strain, plots)
+    if turbine.structure is not None:
+        from flows.first_run.structure import structure_lines  # brings in the beam model
+
+        lines += structure_lines(turbine, plots, None, strain)
     return lines + [weld_title(weld) for weld in turbine.welds]
 
 

@@ -27,19 +27,12 @@ STILL_MPA = 0.1  # in a mode that moves less, the gauges' noise would be taken f
 FEWEST_CELLS = 200
 TAPER_CELLS = 100
 
-FAULTS = {
-    "reversed": "reads with the wrong sign",
-    "low_gain": "reads too little",
-    "high_gain": "reads too much",
-    "turned": "does not point where its angle says",
-}
-
 
 @dataclass(frozen=True, eq=False)
 class Agreement:
     fits: bool = False  # a sensor that cannot be judged is not used either
     gains: tuple[float, ...] = ()  # what each channel reads over what it should; none where that cannot be told
-    faults: tuple[tuple[str, str], ...] = ()  # channel, and one of FAULTS
+    faults: tuple[tuple[str, str], ...] = ()  # channel, and a reason of `sensor_use.MISFITS`
     correction: Floats | None = None  # (2, 2), for the two bending rows
 
 

@@ -13,13 +13,11 @@ from pipeline.signals.ring import Layout
 from pipeline.signals.samples import Samples
 from pipeline.signals.summary import FIRSTS, LASTS, NEXT_CHANGES, empty_summary
 from pipeline.structure.readings import Instrument
+from pipeline.structure.sensor_use import SCALED
 from pipeline.structure.shape import Structure
 from pipeline.structure.trust import safe_factor
 from pipeline.structure.window import Window, moment_unit, steady_factors
 from pipeline.units import SECOND_US
-
-# In `gauges_used` of a computed ring each instrument has a bit, of which the carrier's is the lowest that is set.
-SCALED = 1 << 48  # and this one is set where the record is the carrier's, scaled
 
 _AS_THEY_ARE = Layout.of_channels(np.eye(3), alike=False)
 
@@ -85,7 +83,7 @@ def carried_shifts(
     summary: Mapping[str, Floats],
     ring_shifts: Sequence[tuple[Ints, Floats]],
 ) -> Floats:
-    """Give a computed ring's false jumps of level, from each ring's starts and `level_shifts`.
+    """Give a computed ring's false jumps of level, from each ring's starts and `level_shifts` in that time.
 
     They are its carrier's, times the factor between the two. Where another ring takes over, the whole jump is false.
     """
@@ -94,8 +92,8 @@ def carried_shifts(
     shifts = np.zeros((len(start_us), 3))
     for index, (ring_us, own) in enumerate(ring_shifts):
         if own.any():
-            levels = np.vstack([np.zeros(3), own.cumsum(axis=0)])[np.searchsorted(ring_us, start_us, "right")]
-            moved = np.diff(levels, axis=0, prepend=levels[:1])
+            moved = np.zeros_like(shifts)
+            np.add.at(moved, np.searchsorted(start_us, ring_us), own)
             rows = sources == 1 << index
             shifts[rows] = moved[rows] * steady_factors(structure, instruments[index], elevation_m)
             if (rows := sources == SCALED | 1 << index).any():

@@ -16,6 +16,7 @@ from pipeline.signals.shifts import level_shifts
 from pipeline.signals.summary import FIRST_STEPS, FIRSTS, LAST_STEPS, LASTS, NEXT_CHANGES
 from pipeline.structure.agreement import Agreement, agreement
 from pipeline.structure.cells import CELL_US, add_to_cells
+from pipeline.structure.sensor_use import carrier_among
 from pipeline.structure.shape import Structure
 from pipeline.structure.wiener import Sensor
 from pipeline.units import RECORD_US, SECOND_US
@@ -49,6 +50,8 @@ class Reading:
 class Readings:
     """All instruments in one record, by their place in the list of instruments."""
 
+    structure: Structure
+    instruments: Sequence[Instrument]
     start_us: int
     resolved: Sequence[Resolved]
     carrier: int = 0  # the ring whose stamps, level and axial stress the computed rings take
@@ -59,10 +62,10 @@ class Readings:
 def read_record(
     structure: Structure, instruments: Sequence[Instrument], start_us: int, resolved: Sequence[Resolved]
 ) -> Readings:
-    """Choose the carrier, which is the first ring that is nearly as complete as any, and judge the rest by it."""
+    """Choose the carrier, and judge the other instruments by it."""
     coverages = [own.coverage * instrument.is_ring for own, instrument in zip(resolved, instruments, strict=True)]
-    carrier = next(index for index, coverage in enumerate(coverages) if coverage >= 0.9 * max(coverages))
-    readings = Readings(start_us, resolved, carrier)
+    carrier = carrier_among(coverages)
+    readings = Readings(structure, instruments, start_us, resolved, carrier)
     if not coverages[carrier]:
         return readings
     ring = readings.usable[carrier] = _reading(instruments[carrier], resolved[carrier])

@@ -47,14 +47,13 @@ class Response:
     def __init__(self, structure: Structure, hz: Floats, damping: float) -> None:
         self.beam = beam = beam_of(structure)
         self._omega = omega = 2 * np.pi * hz
-        self._loads = np.zeros((3, len(beam.elevation_m) + 1, len(hz)))
-        self._loads[0, -2:] = [[1.0], [structure.hub_m - structure.top_m]]
-        self._loads[1, -1] = 1.0
-        if structure.water_depth_m:
-            self._loads[2, :-1] = _wave_forces(beam, omega)
+        self._at_top = np.array([[1.0, structure.hub_m - structure.top_m], [0.0, 1.0]])  # force and moment there
+        forces = _wave_forces(beam, omega) if structure.water_depth_m else np.zeros((len(beam.elevation_m), len(hz)))
+        self._wet = np.flatnonzero(forces.any(axis=1))
+        self._waves = forces[self._wet]
         natural = 2 * np.pi * beam.frequencies_hz[:, None]
-        dynamic = 1 / (natural**2 - omega**2 + 2j * damping * natural * omega) - 1 / natural**2
-        self._modal = dynamic * (np.vstack([beam.modes.deflection, beam.modes.rotation[-1]]).T @ self._loads)
+        self._dynamic = 1 / (natural**2 - omega**2 + 2j * damping * natural * omega) - 1 / natural**2
+        self._modal = self._loaded(np.vstack([beam.modes.deflection, beam.modes.rotation[-1]]).T)
 
     def moment(self, elevation_m: float) -> Complexes:
         return self._of("moment", elevation_m)
@@ -69,7 +68,14 @@ class Response:
         def at(shapes: Shapes) -> Floats:
             return self.beam.at(getattr(shapes, quantity), elevation_m)
 
-        return at(self.beam.static) @ self._loads + at(self.beam.modes) @ self._modal
+        dynamic = (self._modal * (at(self.beam.modes)[:, None] * self._dynamic)).sum(axis=1)
+        return self._loaded(at(self.beam.static)[None])[:, 0] + dynamic
+
+    def _loaded(self, by_unit_load: Floats) -> Floats:
+        """Turn rows of what each of the beam's unit loads does into (3, rows, frequencies) for the three loads."""
+        waves = by_unit_load[:, self._wet] @ self._waves
+        wind = self._at_top @ by_unit_load[:, -2:].T
+        return np.concatenate([np.broadcast_to(wind[..., None], (2, *waves.shape)), waves[None]])
 
 
 @lru_cache(maxsize=256)

@@ -4,7 +4,7 @@ Each unbroken stretch is filtered by itself, continued at its ends by prediction
 carrier goes on, the estimate fades into the one without it. Neither rule knows of records, so none shows at an edge.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise, product
@@ -42,13 +42,9 @@ class _Stretch:
 class Window:
     """The part of the work on a record that all elevations share."""
 
-    def __init__(
-        self, structure: Structure, instruments: Sequence[Instrument], around: Sequence[Readings | None]
-    ) -> None:
-        """`around` are the record before, the record itself and the one after."""
-        assert around[1] is not None
-        self.structure, self.instruments, self.readings = structure, instruments, around[1]
-        series = {index: _cells(instruments[index], index, around) for index in self.readings.usable}
+    def __init__(self, before: Readings | None, readings: Readings, after: Readings | None) -> None:
+        self.structure, self.instruments, self.readings = readings.structure, readings.instruments, readings
+        series = {index: _cells(index, before, readings, after) for index in readings.usable}
         self._stretches = list(self._split(series)) if series else []
 
     def stress(self, elevation_m: float) -> Floats:
@@ -131,14 +127,14 @@ def _runs(covered: Bools) -> Iterator[tuple[int, int, slice]]:
         yield first, last, slice(max(start, MARGIN - RIM), min(stop, WIDTH - MARGIN + RIM))
 
 
-def _cells(instrument: Instrument, index: int, around: Sequence[Readings | None]) -> tuple[Bools, Floats]:
+def _cells(index: int, before: Readings | None, middle: Readings, after: Readings | None) -> tuple[Bools, Floats]:
     """Give which of the window's cells an instrument covers, and what it read there in Nm or m/s2.
 
     The neighbours are brought to the record's level, so that a gauge's step sets nothing swinging.
     """
-    cells, own = np.zeros((3, WIDTH)), around[1].usable[index]  # type: ignore[union-attr]
+    cells, own, instrument = np.zeros((3, WIDTH)), middle.usable[index], middle.instruments[index]
     ends: list[tuple[Ints, Floats]] = []
-    for side, readings in zip((-1, 0, 1), around, strict=True):
+    for side, readings in ((-1, before), (0, middle), (1, after)):
         if readings is None or (reading := readings.usable.get(index)) is None:
             continue
         resolved, shift = reading.resolved, np.zeros(3)
