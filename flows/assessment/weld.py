@@ -1,5 +1,6 @@
 """One weld's assessment, from its settings and its measured history. Nothing here reads or writes the store."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -20,15 +21,23 @@ from pipeline.reliability.cautions import crack_cautions, form_cautions, unmeasu
 from pipeline.reliability.monitoring import prognosis
 from pipeline.reliability.probability import LABELS, damage_band
 from pipeline.reliability.spectra import life_spectra
+from pipeline.reliability.true_stress import on_true_zero
 from pipeline.reliability.uncertainty import Uncertainty
 from pipeline.reliability.whole_life import WholeLife
 from pipeline.signals.conditions import Conditions
+from pipeline.signals.false_zero import FalseZero
 from pipeline.units import RECORD_US, floor, iso, to_us
 
 
 def assess_weld(
-    turbine: Turbine, weld: Weld, strain: Strain | None, conditions: Conditions, as_of_us: int
+    turbine: Turbine,
+    weld: Weld,
+    strain: Strain | None,
+    conditions: Conditions,
+    as_of_us: int,
+    zero: FalseZero | None = None,
 ) -> WeldAssessment:
+    """Assess a weld as of a time. `zero` is what the gauges of `strain` read with no load, if not nothing."""
     summary = Summary(
         turbine.id,
         weld.id,
@@ -42,6 +51,8 @@ def assess_weld(
         return _refused(summary, "no_data", f"no usable strain{whose} before {iso(as_of_us)}, so nothing is known")
     if turbine.like and as_of_us <= floor(to_us(turbine.commissioned), RECORD_US):
         return _refused(summary, "no_data", f"the turbine is not commissioned until after {iso(as_of_us)}")
+    uses_ratio = weld.crack.law.build("air").uses_ratio
+    strain = replace(strain, history=on_true_zero(strain.history, zero, uses_ratio))
     summary = _with_strain(summary, strain.history, as_of_us, own=turbine.like is None)
     life = weld_life(turbine, weld, strain, conditions, as_of_us, inspection_times(weld, as_of_us))
     if strain.history.miner > 0 and life.estimated_damage[-1] > 0:
@@ -122,12 +133,13 @@ def _with_strain(summary: Summary, history: WeldHistory, as_of_us: int, own: boo
     records = history.records
     tracked = {name: float(values[history.hot_spot]) for name, values in history.by_angle.items()}
     by_angle = zip(history.angles_deg.tolist(), history.by_angle["miner"].tolist(), strict=True)
+    sizes_mm = (tracked[f"crack_{name}"] for name in vars(results.TrackedCrack()))
     return replace(
         summary,
         records=len(records.start_us),
         measured_by_angle={f"{angle:g}": damage for angle, damage in by_angle},
         isodamage=results.TrackedIsodamage(tracked["isodamage"]),
-        crack=results.TrackedCrack(*(tracked[f"crack_{name}"] for name in vars(results.TrackedCrack()))),
+        crack=results.TrackedCrack(*(None if math.isnan(size) else size for size in sizes_mm)),
         strain_from=iso(records.start_us[0]),
         strain_until=iso(history.end_us),
         availability=min(float(records.coverage.sum() * RECORD_US / (as_of_us - records.start_us[0])), 1.0),

@@ -10,11 +10,12 @@ from connectors.settings.model import suggestion
 from connectors.settings.studies.loads import Load
 from connectors.settings.welds import Weld
 from connectors.store.history import read_history
-from connectors.store.quality import data_alerts
+from connectors.store.quality import data_alerts, stored_false_zero
 from connectors.store.store import Store
 from flows.studies.study_load import StudyLoad
 from pipeline.errors import InputError
 from pipeline.fatigue.loading import NO_EVENTS, Loading, average_day, count, measured_days
+from pipeline.reliability.true_stress import on_true_zero
 from pipeline.units import YEAR_DAYS, iso
 
 Named = TypeVar("Named", Turbine, Weld)
@@ -33,6 +34,7 @@ def read_weld_load(load: Load, path: Path) -> StudyLoad:
         raise InputError(f'{path}: load: turbine {turbine.id!r} has no gauges. Write turbine = "{lender}".')
     store = Store(farm.store).turbine(turbine.id)
     history = read_history(store, weld.id)
+    history = history and on_true_zero(history, stored_false_zero(store, turbine, weld.ring_id))
     day = NO_EVENTS if history is None else average_day(history)
     if history is None or not count(day):
         raise InputError(
