@@ -21,6 +21,9 @@ from pipeline.reliability.inspection.variables import Fixed, Lognormal, Variable
 class SampledCrack:
     loading: Loading
     scatter: Scatter
+    # So many first flaws were found and repaired, and cannot fracture. Else a deep crack that held would be read as a
+    # tough steel under a low stress, and make its repair look safer than that of a shallow one.
+    repaired: int = 0
 
     @cached_property
     def _two_stages(self) -> bool:
@@ -92,8 +95,9 @@ class SampledCrack:
         nodes = np.empty((len(rows) * flaws * epochs, stepping.NODES, 3))
         last = np.empty(len(nodes), dtype=np.int64)
         for number, (epoch, tables) in enumerate(zip(self.loading.epochs, self._tables, strict=True)):
-            samples = _samples(epoch, values)
             for flaw in range(flaws):
+                unbreakable = {"toughness": 1e12, "yield": 1e12} if flaw < self.repaired else {}
+                samples = _samples(epoch, values | {name: np.full(len(rows), x) for name, x in unbreakable.items()})
                 samples[:, stepping.START_DEPTH] = np.log(np.maximum(values[f"depth {flaw}"], 1e-4))
                 log_aspects = np.log(np.clip(values[f"aspect {flaw}"], 0.01, 2.7))
                 samples[:, stepping.START_HALF] = samples[:, stepping.START_DEPTH] - log_aspects

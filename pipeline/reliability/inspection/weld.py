@@ -99,7 +99,8 @@ def outlook(crack: SampledCrack, case: WeldCase) -> Outlook:
 
 def _sample_beside(at_large: Ensemble, place: Place, case: WeldCase) -> _Sampled:
     """Sample a flaw, crack or repair. The calibration of the weld at large may speed it up, and never slows it."""
-    crack, stated = at_large.problem.crack, place.kind == "stated_flaw"
+    repaired, stated = sum(bool(done.repair) for done in place.inspections), place.kind == "stated_flaw"
+    crack = replace(at_large.problem.crack, repaired=repaired)
     if case.flaw:
         crack = replace(crack, scatter=case.flaw.itself if stated else case.flaw.found)
     inspections, factor = with_least_size(place.inspections), max(at_large.factor, 1.0)
