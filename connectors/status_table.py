@@ -5,6 +5,7 @@ import textwrap
 from collections import Counter, defaultdict
 from typing import Any
 
+from connectors.place_words import PLACES
 from pipeline.reliability.assessment import LIFE_CAP_YEARS
 
 # Two lines of heading, and the side that the column keeps to.
@@ -12,8 +13,11 @@ _COLUMNS = (
     ("", "Turbine", "<"),
     ("", "Weld", "<"),
     ("Life,", "years", ">"),
+    ("With a", "full year", ">"),
+    ("Worst", "place", "<"),
     ("Annual", "failure", ">"),
     ("Miner's", "sum", ">"),
+    ("", "dff", ">"),
     ("Life by", "Miner", ">"),
     ("", "isodamage", ">"),
     ("", "crack", ">"),
@@ -22,8 +26,13 @@ _COLUMNS = (
     ("", "Notes", "<"),
 )
 _LEGEND = (
-    "Life is the time left until the annual failure probability passes its target.\n"
-    "The other lives allow for no uncertainty; Miner's and the isodamage life include the design fatigue factor."
+    "Life is the shortest that any model gives the weld's worst place: the time until the annual failure probability "
+    "passes its target, unless a note names another model. The lives by Miner, isodamage and crack allow for no "
+    "uncertainty, and the first two end when the damage times the design fatigue factor (dff) reaches 1."
+)
+_FULL_YEAR = (
+    "With a full year is the life under the same loads without the uncertainty of short data: what a year of strain "
+    "would earn if it bears them out."
 )
 _MOST_NAMED = 6
 
@@ -37,8 +46,11 @@ def status_text(status: dict[str, Any], width: int = 120) -> str:
     """The welds with the shortest life first, then each alert once, with the welds that it concerns."""
     newest = {turbine["turbine"]: turbine["newest_data"] for turbine in status["turbines"]}
     welds = sorted(status["welds"], key=lambda weld: weld["remaining_life_years"]["reliability"] or -1)
-    tops, headings, sides = zip(*_COLUMNS, strict=True)
-    rows = [tops, headings, *(_row(weld, newest[weld["turbine"]]) for weld in welds)]
+    cells = [_row(weld, newest[weld["turbine"]]) for weld in welds]
+    # A column in which no weld has anything to say is left out.
+    columns = [(*column, *own) for column, *own in zip(_COLUMNS, *cells, strict=True) if any(own)]
+    tops, headings, sides, *body = zip(*columns, strict=True)
+    rows = [tops, headings, *body]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     rows.insert(2, tuple("-" * size for size in widths))
     lines = [
@@ -51,7 +63,8 @@ def status_text(status: dict[str, Any], width: int = 120) -> str:
         for heading, texts in _grouped_alerts(status["alerts"], len(welds)).items()
         for line in ("", heading, *(_bullet(text, width) for text in texts))
     ]
-    return "\n".join([title, "", *lines, "", _LEGEND, *alerts])
+    legend = [textwrap.fill(text, width) for text in (_LEGEND, *[_FULL_YEAR] * ("full year" in headings))]
+    return "\n".join([title, "", *lines, "", *legend, *alerts])
 
 
 def _bullet(text: str, width: int) -> str:
@@ -60,9 +73,11 @@ def _bullet(text: str, width: int) -> str:
 
 def _row(weld: dict[str, Any], newest: str | None) -> tuple[str, ...]:
     lives, reliability = weld["remaining_life_years"], weld["reliability"]
+    governing, full_year = weld["governing"], lives["reliability_with_full_year"]
     levels = Counter(alert["level"] for alert in weld["alerts"] if not alert["muted"] and alert["level"] != "note")
     notes = [
         reliability["status"].replace("_", " ") * (reliability["status"] != "ok"),
+        f"life by {governing['model']}" * (governing["model"] not in (None, "probability")),
         "inspected" * (reliability["model"] == "inspections"),
         "extrapolated" * bool(weld["extrapolated"]),
         *(f"{count} {level}{'s' * (count > 1)}" for level, count in levels.items()),
@@ -71,8 +86,11 @@ def _row(weld: dict[str, Any], newest: str | None) -> tuple[str, ...]:
         weld["turbine"],
         weld["weld"],
         _years(lives["reliability"]),
+        "" if full_year is None else _years(full_year),
+        PLACES.get(governing["place"], ""),
         _probability(reliability["annual_pf"]),
         "-" if weld["damage"]["total"] is None else f"{weld['damage']['total']:.3g}",
+        "" if weld["dff"] is None else f"{weld['dff']:g}",
         *(_years(lives[model]) for model in ("miner", "isodamage", "crack")),
         weld["next_inspection"] or "-",
         _time(newest),

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
+from connectors.place_words import ENDS, PLACES
 from connectors.store.names import safe_name
-from pipeline.reliability.assessment import Summary
+from pipeline.reliability.assessment import Place, Summary
 from pipeline.units import DAY_US, YEAR_DAYS, YEAR_US, iso, to_us
 
 MONTH_DAYS = 30
@@ -73,6 +74,8 @@ class Standing:
                 return _NOT_ASSESSED.get(self.summary.reliability.status, "Not assessed")
             case "act" if self.summary.reliability.status == "contradictory":
                 return "Findings conflict"
+            case "act" if not self.life_years and self.by_single_life:
+                return "No life left"
             case "act" if (self.life_years or 0) < 1:
                 return "Under a year left" if self.life_years else "Risk above target"
             case "act":
@@ -80,6 +83,17 @@ class Standing:
             case "short":
                 return "Short of design life" if (self.margin_years or 0) < 0 else "Fails design check"
         return "In extended life" if (self.design_left_years or 0) < 0 else "Reaches design life"
+
+    @property
+    def by_single_life(self) -> bool:
+        """Whether a calculation on design values gives the headline, and not the probability."""
+        return self.summary.governing.model not in (None, "probability")
+
+    @staticmethod
+    def words(place: Place) -> tuple[str, str]:
+        """A place's name, and what ends its life. Both are empty where no place is known."""
+        name = PLACES.get(place.place or "", "")
+        return f"{name} of {place.date}" if place.date else name, ENDS.get(place.model or "", "")
 
     @property
     def needs_attention(self) -> bool:

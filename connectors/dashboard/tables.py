@@ -56,6 +56,10 @@ def weld_row(standing: Standing) -> dict[str, Any]:
         "extrapolated": summary.extrapolated,
         "warnings": " | ".join(summary.warnings),
         "alerts": " ".join(dict.fromkeys(alert.code for alert in summary.alerts)),
+        "governing_place": summary.governing.place,
+        "governing_model": summary.governing.model,
+        "full_year_life_years": lives.reliability_with_full_year,
+        "dff": summary.dff,
     }
 
 

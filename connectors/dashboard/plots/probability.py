@@ -34,9 +34,10 @@ _ID, _TITLE = "probability", "Annual failure probability"
 
 def probability_plot(weld: WeldView) -> Plot:
     detail, target = weld.detail, weld.summary.reliability.target_annual_pf
+    sampled = "With inspections done" if weld.summary.reliability.model == "inspections" else "With the stated flaw"
     styles = (
         ("From monitoring", detail.probability, BLUE, "solid"),
-        ("With inspections done", detail.probability_with_inspections, INK, "dash"),
+        (sampled, detail.probability_with_inspections, INK, "dash"),
         ("With the plan", detail.probability_with_plan, GREEN, "dot"),
     )
     curves = [(name, curve, colour, dash) for name, curve, colour, dash in styles if curve]
@@ -55,7 +56,9 @@ def probability_plot(weld: WeldView) -> Plot:
         "The probability of failing in the year up to each date. The remaining life ends where it crosses the target."
     )
     if detail.probability_with_inspections:
-        text += " Here that is the curve with the inspections done, from a crack model fitted to the other."
+        text += " Here that is the dashed curve: the weld's worst place, by a crack model fitted to the other."
+    if weld.standing.by_single_life:
+        text += " A single calculation on design values ends this weld's life sooner."
     if (own := detail.probability) and highest(own.cumulative_pf[: bisect_right(own.years, until)]) > 0.5:
         text += (
             " Once the weld has more likely failed than not, the curve from monitoring steps up to that probability."
@@ -84,8 +87,7 @@ def welds_plot(welds: Sequence[WeldView]) -> Plot:
 
 
 def _headline_curve(weld: WeldView) -> ProbabilityCurve | None:
-    inspected = weld.summary.reliability.model == "inspections"
-    return weld.detail.probability_with_inspections if inspected else weld.detail.probability
+    return weld.detail.probability_with_inspections or weld.detail.probability
 
 
 def _marks(name: str, days: list[str], level: float, colour: str, symbol: str, notes: list[str]) -> Spec:
