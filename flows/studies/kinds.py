@@ -16,6 +16,7 @@ KINDS = {
     "crack-path": "crack_path",
     "damage": "damage",
     "stop-hole": "stop_hole",
+    "vortex": "vortex",
     "mixed-mode": "mixed_mode",
     "displacements": "displacements",
     "sn-fit": "sn_fit",

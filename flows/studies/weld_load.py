@@ -59,13 +59,13 @@ def read_weld_load(load: Load, path: Path) -> StudyLoad:
     return StudyLoad(loading, description, count(day) * YEAR_DAYS, tuple(warnings), weld, curve)
 
 
-def named_entry(key: str, name: str | None, known: Sequence[Named], path: Path, table: str = "load") -> Named:
+def named_entry(key: str, name: str | None, known: Sequence[Named], path: Path, table: str = "load.") -> Named:
     """The turbine or weld that a key of the case's `table` names, or the only one."""
     ids = [entry.id for entry in known]
     if name is None and len(known) == 1:
         return known[0]
     if name is None:
-        raise InputError(f'{path}: {table}: name the {key}, as in {key} = "{ids[0]}".')
+        raise InputError(f'{path}: {table}{key}: name the {key}, as in {key} = "{ids[0]}".')
     if name not in ids:
-        raise InputError(f"{path}: {table}.{key}: the farm has no {name!r}. {suggestion(name, ids)}")
+        raise InputError(f"{path}: {table}{key}: the farm has no {name!r}. {suggestion(name, ids)}")
     return known[ids.index(name)]
