@@ -59,3 +59,20 @@ def random_load_life(sequence):
     model = CrackModel(EdgeBend(50), four_zone_law(welded=False), 2, 12, sequence=sequence, yield_mpa=380)
     first, loop, _ = repeated_history(RANDOM_STAND_IN)
     return grow(model, loop, repeat=True, before=first).cycles
+
+
+# Table 14, by joint and side: the load, the equivalent hot-spot range (MPa), and the cycles to half the wall.
+# Our copy cuts the last digit off the two random lives. Side 1 of joint 6 has no measured crack.
+TUBULAR_JOINTS = {
+    "1, side 1": ("constant, one overload", 170, 603_774),
+    "1, side 2": ("constant, one overload", 157, 644_853),
+    "2, side 1": ("constant", 157, 788_238),
+    "2, side 2": ("constant", 158, 905_363),
+    "4, side 1": ("blocks", 149, 934_349),
+    "4, side 2": ("blocks", 157, 725_912),
+    "5, side 1": ("blocks", 150, 770_031),
+    "5, side 2": ("blocks", 141, 760_041),
+    "6, side 2": ("blocks", 154, 608_782),
+    "3, side 1": ("random", 110, 1_079_840),
+    "3, side 2": ("random", 111, 1_016_110),
+}

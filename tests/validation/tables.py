@@ -7,6 +7,7 @@ from pipeline.fracture.geometries.hole import Hole
 from pipeline.fracture.geometries.round_bar import RoundBar
 from pipeline.fracture.geometries.through_wall import ThroughWall
 from tests.published import hellum, rege, tno
+from tests.validation.fracture_tables import finite_elements, overloads, stop_holes, tubular_joints
 
 
 def figures(value, digits=3):
@@ -112,6 +113,10 @@ def shaft():
         f"{kept['years'] * 12:.1f} months",
     )
     yield "The same: it turns (7.4.3)", "about 20 months", f"{turned['years'] * 12:.1f} months"
+    for printed, shear_mpa, cycles in (("2.5", 18, hellum.CYCLES_PER_YEAR), ("5.55", 160, 1.2e5)):
+        case = {"load": [{"shear_range_mpa": shear_mpa}], "cycles_per_year": cycles, "until_years": 20 / 12}
+        depth_mm = run_study(hellum.shaft(mixed_mode="principal") | case).values["depth_mm"]
+        yield f"Depth after 20 months of {shear_mpa} MPa torsion alone (7.3.2)", f"{printed} mm", f"{depth_mm:.2f} mm"
     yield "Plane of principal stress", "60°, as the fracture", f"{turned['principal_plane_deg']:.1f}°"
     yield "Richard's plane at the initial flaw", "not given", f"{turned['plane_deg']:.1f}°"
 
@@ -125,30 +130,20 @@ def shaft_shapes():
         yield f"{loading.capitalize()}, from 1 mm with a/c = {aspect}", *(f"{value:.2f}" for value in ours)
 
 
-def stop_holes():
-    yield "Hole (mm)", "", "Delay, uncoated (1e6)", "Delay, coated (1e6)", "New crack (mm)", "Gain in life to 75 mm"
-    crack = {
-        "depth_mm": 25,
-        "final_depth_mm": 75,
-        "geometry": {"kind": "hole", "diameter_mm": 600},
-        "law": {"kind": "paris", "C": 8.35e-13, "m": 3},
-    }
-    for diameter_mm, (edge_mpa, *printed) in rege.STOP_HOLES.items():
-        case = {"study": "stop-hole", "diameter_mm": diameter_mm, "edge_range_mpa": edge_mpa, "crack": crack}
-        bare, coated = (
-            run_study(case | {"coated": coated, "load": [{"range_mpa": 31}]}).values for coated in (False, True)
-        )
-        gain = bare["cycles"]["with_hole"] / bare["cycles"]["without_hole"] - 1
-        ours = bare["delay_cycles"], coated["delay_cycles"], bare["reinitiated_mm"], gain
-        for source, (first, second, new_mm, share) in (("Rege", printed), ("Beachmark", ours)):
-            yield (
-                diameter_mm,
-                source,
-                f"{first / 1e6:.3g}",
-                f"{second / 1e6:.3g}",
-                f"{new_mm:.2f}",
-                f"{share * 100:,.0f} %",
-            )
+def bochers_case_study():
+    def life(geometry, m):
+        crack = {"depth_mm": 18, "final_depth_mm": 72, "aspect": 0.6, "keep_aspect": True, "geometry": geometry}
+        crack["law"] = {"kind": "paris", "C": 1e-15, "m": m}
+        return run_study({"study": "crack", "crack": crack, "load": [{"range_mpa": 100}]}).values["cycles"]
+
+    pile = {"wall_mm": 90, "outer_diameter_mm": 5000}
+    others = {"kind": "constant", "y": 1}, pile | {"kind": "plate"}, pile | {"kind": "hollow-cylinder"}
+    yield "Life against the monopile's", "Y = 1", "Plate", "Hollow cylinder"
+    yield "Bocher, base metal", "-37 %", "-6 %", "+10 %"
+    yield "Bocher, heat-affected zone", "-33 %", "-7 %", "+6 %"
+    for m in (3, 3.86):
+        shares = (life(geometry, m) / life(pile | {"kind": "monopile"}, m) - 1 for geometry in others)
+        yield f"Beachmark, m = {m}", *(f"{100 * share:+.1f} %" for share in shares)
 
 
 def kinks():
@@ -177,4 +172,4 @@ def tube_lives():
 
 TABLES = {
     table.__name__: table for table in (coupons, sn_fit, geometries, shaft, shaft_shapes, stop_holes, kinks, tube_lives)
-}
+} | {table.__name__: table for table in (overloads, tubular_joints, bochers_case_study, finite_elements)}
