@@ -12,7 +12,8 @@ def export(
         str,
         typer.Argument(
             metavar="TABLE",
-            help="records, faults, skeletons, scada, metocean, damage, days, assessments, files or dead_letters.",
+            help="records, faults, skeletons, scada, metocean, damage, days, frequency, assessments, files or "
+            "dead_letters.",
         ),
     ],
     turbine: Annotated[str | None, typer.Option(metavar="ID", help="Only this turbine.")] = None,

@@ -17,6 +17,7 @@ from connectors.dashboard.plots import crack, damage, loads, probability
 from connectors.dashboard.plots.calendar import calendar_plot
 from connectors.dashboard.plots.design import design_plot
 from connectors.dashboard.plots.farm_map import map_plot
+from connectors.dashboard.plots.frequency import frequency_plot
 from connectors.dashboard.plots.height import height_plot
 from connectors.dashboard.standing import Standing, turbine_folder
 from connectors.dashboard.tables import ranking_csv, weld_csvs
@@ -66,6 +67,7 @@ def turbine_parts(welds: Sequence[WeldView]) -> dict[str, Any]:
         "damage": damage.welds_plot(welds),
         "probability": probability.welds_plot(welds),
         "height": height_plot(welds),
+        "frequency": frequency_plot(welds),
         "rings": [
             (weld, damage.ring_plot(weld, f"ring-{index}", f"Damage round the ring: {weld.summary.weld}"))
             for index, weld in enumerate(polar, 1)

@@ -11,6 +11,7 @@ from connectors.settings.inspections import InspectionSettings
 from connectors.settings.places import sensor_places, weld_elevation_m
 from connectors.settings.welds import Weld
 from connectors.store.assessments import LifeHistory
+from pipeline.frequency.days import Days, Trend
 from pipeline.reliability.assessment import Detail, GaugeFault, Summary
 from pipeline.structure.shape import Structure
 from pipeline.units import YEAR_US, to_us
@@ -39,6 +40,8 @@ class WeldView:
     elevation_m: float | None = None
     structure: Structure | None = None
     sensors: dict[str, list[tuple[str, float]]] = field(default_factory=dict)  # by kind: names and elevations
+    frequency: Days = field(default_factory=Days.none)  # the turbine's
+    frequency_trend: Trend | None = None
 
     @property
     def summary(self) -> Summary:

@@ -22,7 +22,7 @@ from pipeline.signals.summary import DEVIATIONS, MEANS, SUMMARY_COLUMNS
 from pipeline.spans import FOREVER, Span
 from pipeline.units import DAY_US
 
-NAMES = (*TABLES, "assessments", "files", "dead_letters")
+NAMES = (*TABLES, "frequency", "assessments", "files", "dead_letters")
 
 # What only the next run needs.
 _INTERNAL = {"checkpoint", "class_sums", "stamp", *SUMMARY_COLUMNS} - {*MEANS, *DEVIATIONS}

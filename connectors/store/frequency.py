@@ -1,4 +1,4 @@
-"""The table `frequency`: a turbine's first frequency and damping, day by day. Each assessment makes it from `records`."""
+"""The table `frequency`: a turbine's first frequency and damping by day. Each assessment makes it from `records`."""
 
 from collections.abc import Sequence
 

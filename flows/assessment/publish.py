@@ -16,7 +16,11 @@ from connectors.dashboard.views import WeldView, weld_view
 from connectors.release import version
 from connectors.settings.farm import Farm, Turbine
 from connectors.store.assessments import LifeHistory, read_assessment, read_life_history
+from connectors.store.frequency import read_days
+from connectors.store.store import Store
+from flows.assessment.frequency import changes_us
 from flows.assessment.status import Status, read_status
+from pipeline.frequency.days import frequency_trend
 from pipeline.reliability.assessment import Summary, WeldAssessment
 
 logger = logging.getLogger(__name__)
@@ -74,7 +78,9 @@ def weld_views(farm: Farm, turbine: Turbine, status: Status) -> list[WeldView]:
             moves = changes(assessment.as_of_us, standing.life_years, *earlier)
             standing, made_by = Standing(summary, assessment.as_of_us, *moves), assessment.version
         views.append(weld_view(turbine, weld, standing, result.detail, history, made_by))
-    return views
+    days = read_days(Store(farm.store).turbine(turbine.id))
+    trend = frequency_trend(days, changes_us(turbine))
+    return [replace(view, frequency=days, frequency_trend=trend) for view in views]
 
 
 def _histories(farm: Farm, turbine_id: str, until_us: int) -> dict[str, LifeHistory]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import islice
+from math import isnan
 from pathlib import Path
 
 import numpy as np
@@ -17,16 +18,18 @@ from connectors.settings.farm import Farm, Turbine
 from connectors.settings.model import suggestion
 from connectors.settings.rings import DirectSpot, RingSettings
 from connectors.store.names import safe_name
+from flows.replay.modes import ModeFinder
 from pipeline.alerts import Alert
 from pipeline.counting import RingCounter
 from pipeline.errors import InputError
+from pipeline.frequency.days import daily_modes
 from pipeline.signals.gauge_gain import record_gain_errors
 from pipeline.signals.health import of_ring
 from pipeline.signals.record import Resolved, cleaned_gauges, resolve_record
 from pipeline.signals.ring import Ring
 from pipeline.signals.samples import Samples, merge
 from pipeline.signals.setup_alerts import gain_text, sensor_alerts
-from pipeline.units import RECORD_US, SECOND_US, iso
+from pipeline.units import RECORD_US, RECORDS_PER_DAY, SECOND_US, iso
 
 _TITLES = {"strain": "Strain", "scada": "SCADA", "metocean": "Metocean"}
 
@@ -57,10 +60,11 @@ def _turbine_lines(farm: Farm, turbine: Turbine, plots: Path, problems: list[str
         lines.append(spot_title(spot))
         if strain:
             lines += _first_record(turbine, spot, strain, plots)
+    measured_hz = _first_frequency(turbine, strain, lines) if strain else None
     if turbine.structure is not None:
         from flows.first_run.structure import structure_lines  # brings in the beam model
 
-        lines += structure_lines(turbine, plots, None, strain)
+        lines += structure_lines(turbine, plots, measured_hz, strain)
     return lines + [weld_title(weld) for weld in turbine.welds]
 
 
@@ -141,6 +145,26 @@ def _first_record(turbine: Turbine, spot: RingSettings | DirectSpot, strain: Sam
         *(entry("warning", doubt) for doubt in _doubts_about_record(turbine, ring, start_us, record, resolved)),
         entry("plot", str(path)),
     ]
+
+
+def _first_frequency(turbine: Turbine, strain: Samples, lines: list[str]) -> float | None:
+    """Gives the first frequency over a day of the first files, and adds a line on it."""
+    if not turbine.rings and not turbine.accelerometers:
+        return None
+    finder, found = ModeFinder(turbine), []
+    channels = {spot.id: list(map(turbine.strain_columns.index, spot.columns)) for spot in turbine.measured_spots}
+    for _, samples in islice(strain.split(RECORD_US), RECORDS_PER_DAY):
+        modes = (finder.mode(name, samples.channels(rows), samples) for name, rows in channels.items())
+        found += islice((mode for mode in modes if not isnan(mode.frequency_hz)), 1)
+    days = daily_modes(np.zeros(len(found), np.int64), *np.reshape(found, (-1, 2)).T)
+    if days.recent_hz is None:
+        lines.append("  First frequency: none shows in the first files; it takes a record with four minutes of sway")
+    else:
+        damping = "" if isnan(days.damping_ratio[0]) else f", damped by {days.damping_ratio[0]:.1%}"
+        lines.append(
+            f"  First frequency: {days.recent_hz:.3g} Hz from side to side{damping}, in {days.records[0]} record(s)"
+        )
+    return days.recent_hz
 
 
 def _doubts_about_record(turbine: Turbine, ring: Ring, start_us: int, record: Samples, resolved: Resolved) -> list[str]:

@@ -77,7 +77,7 @@ def _levels(row: Floats, box: int, halved: bool) -> Floats:
 
 @summing_kernel
 def _add_changes(at: Floats, levels: Floats, to_north: float, to_east: float, planes: Floats) -> None:
-    """Adds a channel's change over each whole step of `at`. A hole is a straight line, and a missing value no change."""
+    """Adds a channel's change over each step of `at`. A hole is a straight line, and a missing value no change."""
     changes, index, before = np.empty(planes.shape[1]), 0, levels[0]
     if abs(at[-1] - (len(at) - 1)) < 1e-3:
         for step in range(len(changes)):
