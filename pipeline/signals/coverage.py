@@ -3,16 +3,12 @@
 import numpy as np
 
 from pipeline.arrays import Ints
+from pipeline.signals.overlaps import hole_us
 from pipeline.signals.screen import longest_interval
 from pipeline.units import RECORD_US, SECOND_US
 
 FEW_SAMPLES = 10
 LONE_SAMPLE_US = 20_000
-
-
-def hole_us(interval_us: float) -> float:
-    """Stamps further apart than this have a hole between them. Less is jitter, and hides no cycle of a tower."""
-    return max(2.5 * interval_us, 0.25 * SECOND_US)
 
 
 def time_covered(time_us: Ints) -> tuple[float, float]:
