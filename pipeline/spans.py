@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from pipeline.arrays import Bools, Ints
-from pipeline.units import DAY_US, RECORD_US, floor
+from pipeline.units import DAY_US, RECORD_US, floor, iso
 
 Span = tuple[int, int]
 FOREVER = 2**62
@@ -66,6 +66,12 @@ def touched(spans: Sequence[Span], start_us: Ints, end_us: Ints) -> Bools:
 
 def of_records(start_us: Iterable[int]) -> list[Span]:
     return union((start, start + RECORD_US) for start in start_us)
+
+
+def describe(spans: Sequence[Span]) -> str:
+    """How many records the spans hold, and from when to when."""
+    count = sum(end - start for start, end in spans) // RECORD_US
+    return f"{count} record{'s' * (count > 1)} from {iso(spans[0][0])} to {iso(spans[-1][1])}"
 
 
 def holds(spans: Sequence[Span], time_us: Ints) -> Bools:

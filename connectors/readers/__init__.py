@@ -2,7 +2,7 @@
 
 from connectors.readers.column_names import match_columns
 from connectors.readers.missing_values import mark_missing
-from connectors.readers.parquet_parts import index_parts, read_part
+from connectors.readers.parquet_parts import index_parts, read_part, read_part_runs
 from connectors.readers.reading import read_samples
 from connectors.readers.request import Part, Request
 from connectors.readers.single_column import read_column
@@ -15,5 +15,6 @@ __all__ = [
     "match_columns",
     "read_column",
     "read_part",
+    "read_part_runs",
     "read_samples",
 ]

@@ -9,16 +9,16 @@ from pipeline.signals.samples import Samples
 _FEWEST_STAMPS = 30  # files that are cut within a coarse stamp may disagree on a few
 
 
-def rival_files(pieces: Sequence[tuple[str, Samples]]) -> set[str]:
+def conflicting_files(pieces: Sequence[tuple[str, Samples]]) -> set[str]:
     """The names of those that disagree with another. Each piece is held against the earlier one that ends last."""
-    rivals: set[str] = set()
+    found: set[str] = set()
     (name, reaching), *rest = sorted(pieces, key=lambda piece: (piece[1].time_us[0], piece[0]))
     for other, samples in rest:
         if other != name and samples.time_us[0] < reaching.time_us[-1] and _disagree(reaching, samples):
-            rivals |= {name, other}
+            found |= {name, other}
         if samples.time_us[-1] > reaching.time_us[-1]:
             name, reaching = other, samples
-    return rivals
+    return found
 
 
 def _disagree(one: Samples, other: Samples) -> bool:

@@ -70,7 +70,7 @@ class Decoder:
         for rows in chunks:
             kept += len(rows)
             self._count_missing_wind(rows)
-            yield in_time_order(rows, is_strain, findings)
+            yield from in_time_order(rows, is_strain, findings)
         if self._stamped and not kept:
             raise InputError(
                 f"its stamps, such as {describe_time(self._first_us)}, lie outside the turbine's time "

@@ -22,6 +22,7 @@ from connectors.readers.times.time_columns import by_time_column
 from connectors.readers.times.zones import offsets_us, to_utc
 from connectors.settings.sources import ConditionSource, zone_named
 from pipeline.arrays import Ints
+from pipeline.signals.runs import one_run_at_a_time
 from pipeline.signals.samples import Samples
 from pipeline.units import DAY_US, SECOND_US
 
@@ -39,7 +40,12 @@ def index_parts(path: Path, request: Request) -> list[Part] | None:
 
 
 def read_part(path: Path, request: Request, index: int, notes: list[str]) -> Samples:
-    """One of the parts that `index_parts` gave, in time order."""
+    """One of the parts that `index_parts` gave, as one series in time order."""
+    return one_run_at_a_time(read_part_runs(path, request, index, notes))[0]
+
+
+def read_part_runs(path: Path, request: Request, index: int, notes: list[str]) -> list[Samples]:
+    """One of the parts that `index_parts` gave: one series in time order, or more where the clock steps back."""
     findings = Findings()
     with naming(path), pa.OSFile(str(path)) as file:
         reader = open_parquet(file, _kept_footer(path) if file.size() > _LARGE_FILE_BYTES else None)
@@ -48,12 +54,12 @@ def read_part(path: Path, request: Request, index: int, notes: list[str]) -> Sam
         columns = list(dict.fromkeys(decoder.needed))
         group = reader.read_row_group(index, columns, use_threads=False).columns
         batch = Batch([group[columns.index(place)] for place in decoder.needed], range(1, len(group[0]) + 1))
-        samples = _plain(decoder, batch) or next(decoder.samples([batch]))
+        runs = [plain] if (plain := _plain(decoder, batch)) else list(decoder.samples([batch]))
     if None in decoder.places:
         found = {name for name, place in zip(request.columns, decoder.places, strict=True) if place is not None}
         note_absent(request, found, findings)
     notes.extend(findings.notes)
-    return samples
+    return runs
 
 
 def _kept_footer(path: Path) -> pq.FileMetaData:

@@ -12,6 +12,7 @@ from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_
 from connectors.settings.alerts import AlertSettings
 from connectors.settings.computed import ComputedSpot, check_sensors, on_structure
 from connectors.settings.defaults import with_defaults
+from connectors.settings.former_ids import Formerly, check_former_ids
 from connectors.settings.inspections import check_inspections
 from connectors.settings.kafka import KafkaSettings
 from connectors.settings.model import (
@@ -53,6 +54,7 @@ def _refuse_misplaced(table: Any, own: type[Settings], homes: dict[str, type[Set
 
 class Turbine(Settings):
     id: Name
+    formerly: Formerly = ()
     commissioned: Moment
     design_life_years: Annotated[Positive, Field(le=200)] = 25.0
     latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
@@ -127,6 +129,8 @@ class Turbine(Settings):
         _refuse_repeats("weld", (weld.id for weld in self.welds))
         check_sensors(self.structure, self.rings, self.accelerometers, computes=bool(self.computed_spots))
         _refuse_repeats("ring or directly measured weld", (spot.id for spot in self.spots))
+        check_former_ids("weld", self.welds)
+        check_former_ids("ring or weld", (*self.rings, *(weld for weld in self.welds if weld.is_direct)))
         for spot in self.spots:
             assert self.strain is not None
             spot.build(self.strain.unit)
@@ -229,6 +233,7 @@ class Farm(Settings):
         if not self.turbines:
             raise ValueError("there is no turbine; add [[turbines]]")
         _refuse_repeats("turbine", (turbine.id for turbine in self.turbines))
+        check_former_ids("turbine", self.turbines)
         self._check_muted()
         if self.store.is_relative_to(self.dashboard):
             raise ValueError("the dashboard's folder is served whole, and holds the store; give it a folder of its own")

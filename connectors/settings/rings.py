@@ -5,6 +5,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from connectors.settings.former_ids import Formerly
 from connectors.settings.model import Name, NotNegative, Number, Positive
 from connectors.settings.sensors import SensorSettings
 from pipeline.signals.ring import (
@@ -23,6 +24,7 @@ MOST_GAUGES = 48  # the store names the gauges in use by the bits of one number
 
 class RingSettings(SensorSettings):
     id: Name
+    formerly: Formerly = ()
     elevation_m: Number | None = None
     outer_diameter_mm: Positive
     wall_mm: Positive

@@ -9,6 +9,7 @@ from connectors.settings.crack import WeldCrack
 from connectors.settings.curves import CurveSetting, build_curve
 from connectors.settings.damage_rules import DamageRuleSettings
 from connectors.settings.design import DesignSettings
+from connectors.settings.former_ids import Formerly
 from connectors.settings.geometry import Size
 from connectors.settings.inspections import InspectionSettings, PlanSettings
 from connectors.settings.model import Moment, Name, Number, Positive, Settings, digest
@@ -33,6 +34,7 @@ class Corrosion(Settings):
 
 class Weld(DirectSettings):
     id: Name
+    formerly: Formerly = ()
     ring: Name | None = None
     elevation_m: Number | None = None  # without gauges of its own, the weld's stress is then computed
     curve: CurveSetting

@@ -39,7 +39,11 @@ _CONDITIONS = dict.fromkeys(("wind_speed_sd_m_s", "power_sd_kw", "nacelle_accele
 
 _ASSESSMENTS: dict[str, Added] = {}  # missing is null here: Added(pa.float64())
 
-_FILES: dict[str, Added] = {}
+_FILES = {
+    **dict.fromkeys(("first_sample", "last_sample"), Added(pa.timestamp("us", "UTC"), 0)),
+    "content": TEXT,
+    "rolling": Added(pa.int8(), 0),
+}
 
 ADDED = {
     "records": _RECORDS,

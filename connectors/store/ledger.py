@@ -6,15 +6,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
+from connectors.store.added_columns import with_added_columns
 from connectors.store.columns import array, numbers, ragged_array, repeated, texts, times
 from connectors.store.files import read_parquet
 from connectors.store.store import TurbineStore
 from connectors.store.transaction import Transaction
 from pipeline.arrays import Bools
 from pipeline.spans import Span
+from pipeline.units import RECORD_US
 
 FILES = "files"
 GONE = "gone:"  # before the path of a file whose samples are gone, for as long as records rest on them
+FOR_GOOD = "*"  # with a number, in the place of that path: a stretch of samples that no file can take back
+NO_SPAN = (0, 0)
 
 _MOST_NOTES = 10
 
@@ -22,10 +26,21 @@ _MOST_NOTES = 10
 @dataclass(frozen=True, slots=True)
 class Entry:
     stamp: str  # changes with the file, and with the settings that it is read and counted by
-    span: Span = (0, 0)  # the records from its first sample to its last
+    span: Span = NO_SPAN  # the records from its first sample to its last
     rows: int = 0
     problem: str = ""  # why it is not used
     notes: str = ""  # one on each line
+    first_us: int = 0  # its first and last sample; 0 in format 1
+    last_us: int = 0
+    content: str = ""  # the digests of `connectors.file_content`, with a space between
+    rolling: bool = False  # it has been written over with a later time before
+
+    @property
+    def extent(self) -> Span:
+        """From its first sample to just after its last, as far as these are known."""
+        if self.first_us or not self.span[1]:
+            return self.first_us, self.last_us + bool(self.first_us)
+        return self.span[0], self.span[1] - RECORD_US + 1
 
     def with_notes(self, more: Iterable[str]) -> "Entry":
         return replace(self, notes="\n".join(list(dict.fromkeys([*self.notes.splitlines(), *more]))[:_MOST_NOTES]))
@@ -35,8 +50,8 @@ Ledger = dict[str, Entry]  # by the file's path from the farm file's folder
 
 
 def read_ledger(store: TurbineStore, kind: str) -> Ledger:
-    """Of the files that were there at the last look."""
-    return {file: entry for file, entry in to_ledger(ledger_rows(store, kind)).items() if not file.startswith(GONE)}
+    """The files that were there at the last look."""
+    return to_ledgers(ledger_rows(store, kind))[0]
 
 
 def ledger_rows(store: TurbineStore, kind: str) -> pa.Table | None:
@@ -52,21 +67,29 @@ def paths_starting(rows: pa.Table, prefix: str) -> Bools:
     return found
 
 
-def to_ledger(rows: pa.Table | None) -> Ledger:
+def to_ledgers(rows: pa.Table | None) -> tuple[Ledger, Ledger]:
+    """The files that were there at the last look, and the removed ones on which records rest."""
     if not rows:
-        return {}
-    spans = zip(array(rows, "start").tolist(), array(rows, "end").tolist(), strict=True)
-    names, stamps, *rest = (rows[name].to_pylist() for name in ("path", "stamp", "rows", "problem", "notes"))
-    return dict(zip(names, map(Entry, stamps, spans, *rest), strict=True))
+        return {}, {}
+    start, end, first, last, rolling = (
+        array(rows, name).tolist() for name in ("start", "end", "first_sample", "last_sample", "rolling")
+    )
+    names, stamps, content, *middle = (
+        rows[name].to_pylist() for name in ("path", "stamp", "content", "rows", "problem", "notes")
+    )
+    entries = map(Entry, stamps, zip(start, end, strict=True), *middle, first, last, content, map(bool, rolling))
+    ledger = dict(zip(names, entries, strict=True))
+    return ledger, {name.removeprefix(GONE): ledger.pop(name) for name in list(ledger) if name.startswith(GONE)}
 
 
 def write_ledger(
-    transaction: Transaction, turbine: str, kind: str, ledger: Ledger, others: pa.Table | None = None
+    transaction: Transaction, turbine: str, kind: str, present: Ledger, removed: Ledger, others: pa.Table | None = None
 ) -> None:
-    """`others` are stored rows that stay as they are."""
+    """Stage a ledger. `others` are stored rows that stay as they are."""
+    ledger = present | {GONE + name: entry for name, entry in removed.items()}
     names = sorted(ledger)
     entries = [ledger[name] for name in names]
-    rows = {
+    columns = {
         "turbine": repeated(turbine, len(names)),
         "kind": repeated(kind, len(names)),
         "path": texts(names),
@@ -76,6 +99,10 @@ def write_ledger(
         "problem": texts(entry.problem for entry in entries),
         "notes": texts(entry.notes for entry in entries),
         "stamp": texts(entry.stamp for entry in entries),
+        "first_sample": times([entry.first_us for entry in entries]),
+        "last_sample": times([entry.last_us for entry in entries]),
+        "content": texts(entry.content for entry in entries),
+        "rolling": numbers([entry.rolling for entry in entries], np.int8),
     }
-    table = pa.concat_tables([others, pa.table(rows)]) if others else pa.table(rows)
-    transaction.write(FILES, f"{kind}.parquet", table)
+    rows = with_added_columns(FILES, pa.table(columns))
+    transaction.write(FILES, f"{kind}.parquet", pa.concat_tables([others, rows]) if others else rows)

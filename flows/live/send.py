@@ -98,8 +98,8 @@ def _stream(farm: Farm, archive: Archive, sending: Sending, scratch: Path) -> It
         notes: list[str] = []
         try:
             for part in _parts(archive, file, scratch, notes):
-                samples = merge([archive.load(part, notes)]).between(*sending.span)
-                for _, piece in samples.split(period_us):
+                runs = (merge([run]).between(*sending.span) for run in archive.load(part, notes))
+                for _, piece in (piece for run in runs for piece in run.split(period_us)):
                     yield from messages(
                         kafka_settings(farm), sending.encoding, request.turbine, archive.kind, request.columns, piece
                     )

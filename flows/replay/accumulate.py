@@ -21,7 +21,6 @@ from connectors.store.tables import DAMAGE, DAYS, RECORDS, SKELETONS, month_span
 from connectors.store.tracked import checkpoint_before, damage_rows, day_rows, first_lost_month
 from connectors.store.transaction import Move, Staging
 from flows.progress import Share
-from flows.replay.notices import renamed_ring_warnings
 from flows.workers import Workers
 from pipeline.errors import InputError
 from pipeline.fatigue.curves import Curve
@@ -105,8 +104,6 @@ def _mark_stale(store: TurbineStore, turbine: Turbine, weld: Weld, state: State)
     """Where the weld's settings have changed, or its files have been deleted."""
     if state.welds.get(weld.id) != (settings := _settings(weld)):
         state.welds[weld.id], state.stale_from_us[weld.id] = settings, -FOREVER
-        for warning in renamed_ring_warnings(store, turbine, weld, state.kept.get("strain", [])):
-            log.warning("%s: %s.", turbine.id, warning)
     lost_us = first_lost_month(store, weld.id, weld.ring_id, state.stale_from_us.get(weld.id, FOREVER))
     if lost_us is not None:
         log.warning("%s: files of weld %s are missing from the store, and are made again.", turbine.id, weld.id)

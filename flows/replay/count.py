@@ -21,10 +21,12 @@ from pipeline.fatigue.skeleton import concatenate
 from pipeline.signals.conditions import QUANTITIES, look_up, record_means
 from pipeline.signals.record import Resolved
 from pipeline.signals.samples import Samples
+from pipeline.signals.summary import DEVIATIONS, FIRSTS, LASTS
 from pipeline.spans import FOREVER, Span, days, holds, of_records, touches, union, widened, within
 from pipeline.units import DAY_US, RECORD_US, floor
 
 FEW_ROWS = 12
+_ROUNDING_MPA = 0.1
 _SAME_COVERAGE = 0.002  # about a second, which cleaning may take from one count and not from another
 
 # A record's start and samples, and by ring its counter and, where that is known already, its resolved stress.
@@ -42,6 +44,7 @@ class Job:
     spans: list[Span]
     kept: list[Span]  # records whose raw samples are partly gone, so that what is stored must not be dropped
     staging: Staging
+    contested: list[Span]  # those of the kept records that only their own samples may replace
 
 
 @dataclass
@@ -53,6 +56,8 @@ class Outcome:
     kept: list[Span] = field(default_factory=list)  # records that still rest on samples that are gone
     passed_over: list[Span] = field(default_factory=list)  # those of them for which there are samples at hand
     open_gaps: list[int] = field(default_factory=list)  # and the starts of those that such samples might complete
+    differing: list[int] = field(default_factory=list)  # and of the contested ones whose samples are not these
+    two_runs: list[int] = field(default_factory=list)  # the starts of records in which runs of samples overlapped
     notes: dict[str, list[str]] = field(default_factory=dict)  # by file
     unreadable: dict[str, str] = field(default_factory=dict)  # by file; the job must then be run again without it
 
@@ -80,20 +85,23 @@ def _count_strain(job: Job, outcome: Outcome) -> None:
     rows: dict[tuple[Table, str], list[pa.Table]] = {
         (table, ring): [] for table in (RECORDS, FAULTS) for ring in counters
     }
+    measured = {spot.id for spot in turbine.measured_spots}
     # A ring that has left the farm file may come back, and then needs to know which of its samples are gone.
     departed = set(stored_rings(job.store, *job.spans[0])) - counters.keys() if job.kept else set()
     for day, series in _by_day(job, _due(job, counters, outcome)):
         stored = {ring: _kept_records(job, ring, day) for ring in (*counters, *departed)}
         counted: dict[str, dict[int, Record]] = {ring: dict(stored[ring]) for ring in counters}
         for start, samples, own_counters, resolved in series:
+            contested = touches(job.contested, start, start + RECORD_US)
             for ring, counter in own_counters.items():
                 own = samples.channels(channels[ring])
                 if start in stored[ring]:
-                    counted[ring][start] = _count_over(stored[ring], counter, start, own, outcome)
+                    compare = contested and ring in measured  # a computed ring also rests on the neighbours
+                    counted[ring][start] = _count_over(stored[ring], counter, start, own, compare, outcome)
                 else:
                     counted[ring][start] = counter.count(start, own, resolved.get(ring))
             for ring in departed:
-                if start in stored[ring] and _covers(samples, stored[ring][start]):
+                if start in stored[ring] and not contested and _covers(samples, stored[ring][start]):
                     del stored[ring][start]
         outcome.kept += of_records(start for kept in stored.values() for start in kept)
         for ring in counters:
@@ -106,7 +114,8 @@ def _count_strain(job: Job, outcome: Outcome) -> None:
 
 
 def _due(job: Job, counters: dict[str, RingCounter], outcome: Outcome) -> Iterator[Due]:
-    records = job.archive.periods(job.parts, widened(job.spans, job.turbine.reach_us), RECORD_US, outcome.notes)
+    spans = widened(job.spans, job.turbine.reach_us)
+    records = job.archive.periods(job.parts, spans, RECORD_US, outcome.notes, outcome.two_runs)
     if not job.turbine.computed_spots:
         return ((start, samples, counters, {}) for start, samples in records)
     from flows.replay.computed import with_computed_rings  # a farm without them need not wait for scipy
@@ -132,14 +141,19 @@ def _kept_records(job: Job, ring: str, day_us: int) -> dict[int, Record]:
 
 
 def _count_over(
-    kept: dict[int, Record], counter: RingCounter, start_us: int, samples: Samples, outcome: Outcome
+    kept: dict[int, Record], counter: RingCounter, start_us: int, samples: Samples, compare: bool, outcome: Outcome
 ) -> Record:
     """A record that is stored from samples that are gone. It leaves `kept` if those at hand take their place."""
     stored = kept[start_us]
+    if outcome.differing[-1:] == [start_us]:
+        return stored
     if _covers(samples, stored):
+        if compare and not _are_the_same(stored, counter.resolve(start_us, _own_time(samples, stored))):
+            outcome.differing.append(start_us)
+            return stored
         record = counter.count(start_us, samples)
         # The same stamps may come again with fewer channels.
-        if record.coverage >= stored.coverage - _SAME_COVERAGE or record.settings != stored.settings:
+        if record.coverage >= stored.coverage - _SAME_COVERAGE:
             del kept[start_us]
             return record
     if len(samples.between(stored.first_us, stored.last_us + 1)):
@@ -151,8 +165,20 @@ def _count_over(
 
 def _covers(samples: Samples, stored: Record) -> bool:
     """Whether the samples at hand are all that the stored record was counted from, as when a file was renamed."""
+    return len(_own_time(samples, stored)) >= stored.samples
+
+
+def _own_time(samples: Samples, stored: Record) -> Samples:
     slack = (stored.last_us - stored.first_us) // (2 * stored.samples)
-    return len(samples.between(stored.first_us - slack, stored.last_us + slack + 1)) >= stored.samples
+    return samples.between(stored.first_us - slack, stored.last_us + slack + 1)
+
+
+def _are_the_same(stored: Record, again: Resolved) -> bool:
+    """Whether the stresses start or end alike, but for rounding. Where either side has none, nothing says otherwise."""
+    if not stored.coverage or not again.coverage:
+        return True
+    margin = 0.01 * max(stored.values[name] for name in DEVIATIONS) + _ROUNDING_MPA
+    return any(all(abs(stored.values[name] - again.summary[name]) <= margin for name in end) for end in (FIRSTS, LASTS))
 
 
 def _stage_skeletons(job: Job, ring: str, day_us: int, records: list[Record], outcome: Outcome) -> None:
@@ -195,9 +221,15 @@ def _average_conditions(job: Job, outcome: Outcome) -> None:
     if job.kept and (stored := job.store.read_file(table, None, job.spans[0][0])):
         old = array(stored, "start")
         covered = look_up(start, counts.astype(float), old) >= array(stored, "samples")
+        differing = np.zeros(len(old), bool)
         for name in names:
-            covered &= np.isnan(array(stored, name)) | ~np.isnan(look_up(start, means[name], old))
-        keep = holds(job.kept, old) & ~covered
+            before, now = array(stored, name), look_up(start, means[name], old)
+            covered &= np.isnan(before) | ~np.isnan(now)
+            differing |= np.abs(now - before) > 0.01 * np.abs(before) + 0.05  # more than rounding
+        # More samples have another mean.
+        differing &= holds(job.contested, old) & (look_up(start, counts.astype(float), old) == array(stored, "samples"))
+        keep = holds(job.kept, old) & (~covered | differing)
+        outcome.differing += old[differing].tolist()
         parts.append(rows_where(stored, keep))
         outcome.kept += of_records(old[keep].tolist())
         outcome.passed_over += of_records(old[keep & np.isin(old, start)].tolist())

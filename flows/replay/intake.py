@@ -1,302 +1,195 @@
 """Takes a turbine's new, changed and late files of one kind into the store, and redoes only what they touch.
 
-The records that the files touch are listed as work to do, and worked off a month at a time. Each month is committed
-with the files' index and the rest of the list, so a kill loses little.
+It reads the files that are due, has `plan_intake` say what follows, and works the plan off a month at a time. Each
+month is committed with the ledger and the rest of the plan, so a kill loses little.
 """
 
 import logging
-from collections import deque
+import time
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from itertools import groupby
 from pathlib import Path
 
-import pyarrow as pa
-
-from connectors.archive import Archive, Part, ScratchError
+from connectors.archive import Indexed, Part
 from connectors.settings.farm import Farm, Turbine
-from connectors.store.columns import array
-from connectors.store.files import read_parquet
-from connectors.store.ledger import Entry, write_ledger
+from connectors.store.ledger import NO_SPAN, Entry, Ledger, write_ledger
+from connectors.store.state import State
 from connectors.store.store import Store
-from connectors.store.tables import FAULTS, RECORDS, TABLES, Table, month_span
 from connectors.store.transaction import Transaction
 from flows.progress import Share
-from flows.replay.count import Job, Outcome, run_job, with_new_rows
-from flows.replay.gone import holds_a_later_time
+from flows.replay import file_warnings
+from flows.replay.file_versions import is_untouched
 from flows.replay.listing import Listing
-from flows.replay.notices import GONE_EARLY, LOST, REUSED, UNCHANGED, WITHDRAWN, tell, with_gap_notes
-from flows.replay.strays import left_by_returning_rings, months_without_a_file
-from flows.workers import Pending, Workers
-from pipeline.spans import FOREVER, Span, days, overlap, touches, union, within, without
-from pipeline.units import DAY_US, RECORD_US, floor
+from flows.replay.missing_months import deleted_months, left_by_returning_rings, still_lacking
+from flows.replay.months import Month, Months, month_tables
+from flows.replay.plan import Plan, after_counting, contest, keep_for_good, plan_intake, with_neighbours, with_work
+from flows.workers import Workers
+from pipeline.spans import FOREVER, Span, of_records, overlap, touches, union, widened, within, without
+from pipeline.units import RECORD_US, floor
 
 log = logging.getLogger(__name__)
 
 WAVE_BYTES = 2**31  # of files that are unpacked to scratch before any is counted
 WAVE_FILES = 20_000
-DAYS_PER_JOB = 8
 
 
-@dataclass(frozen=True)
-class Indexed:
-    parts: list[Part]
-    notes: list[str]
-    problem: str = ""
-
-
-def index_files(archive: Archive, files: list[str], scratch: Path) -> list[Indexed]:
-    found = []
-    for file in files:
-        notes: list[str] = []
-        try:
-            found.append(Indexed(archive.index(file, scratch, notes), notes))
-        except ScratchError:
-            raise
-        except (ValueError, OSError) as error:
-            found.append(Indexed([], [], archive.problem(file, error)))
-    return found
-
-
-@dataclass
-class _Month:
-    spans: list[Span]
-    transaction: Transaction
-    jobs: list[Pending[Outcome]]
+def stored_plan(state: State, kind: str, ledger: Ledger, removed: Ledger) -> Plan:
+    todo = union([*state.todo.get(kind, []), *state.ahead.get(kind, [])])
+    return Plan(ledger, removed, todo, state.kept.get(kind, []), state.contested.get(kind, []))
 
 
 class Intake:
-    """For the holder of the turbine's lock."""
+    """One run over one kind of a turbine's files. The caller holds the turbine's lock."""
 
     def __init__(self, farm: Farm, turbine: Turbine, kind: str, workers: Workers, until_us: int | None = None) -> None:
-        self.turbine, self.kind, self.workers = turbine, kind, workers
-        self.until_us = floor(until_us, RECORD_US) if until_us is not None and kind == "strain" else FOREVER
+        self.turbine, self.kind, self.workers, self.live = turbine, kind, workers, until_us is not None
         self.store = Store(farm.store).turbine(turbine.id)
-        self._live = until_us is not None
-        self.state, self.listing = self.store.state(), Listing(farm, turbine, kind, self._live)
-        self.archive = self.listing.archive
+        self.state, self.listing = self.store.state(), Listing(farm, turbine, kind, self.live)
+        self.months = Months(self.store, turbine, self.listing.archive, workers)
+        # Records that have not begun wait for their time. A forecast of waves dates nothing, and need not.
+        self.ahead_us = FOREVER if kind == "metocean" else floor(time.time_ns() // 1000, RECORD_US) + RECORD_US
+        self.until_us = self.ahead_us
+        if until_us is not None and kind == "strain":
+            self.until_us = min(floor(until_us, RECORD_US), self.ahead_us)
         if self.listing.left_out:
-            self.listing.reach(self._work_ahead())
-        self.ledger, self.gone = self.listing.ledger, self.listing.gone
+            self.listing.reach(widened(union(self._work_ahead()), 2 * self.months.reach_us))
         self.parts: dict[str, list[Part]] = {}
-        self._committed = self.ledger | self.gone.entries
-        self._changed: list[Span] = []  # what the files held that are read again
+        self._stored = self.listing.ledger, self.listing.removed
 
     def run(self, share: Share) -> None:
-        self._let_go(self.listing.removed())
-        if not self.listing.left_out:
-            self._list_strays()
+        plan = self._against_tables(self._first_plan())
         sizes = {file: self.listing.sizes.get(file, 1) for file in self.listing.due()}
         for wave in _waves(sizes):
             part = share.part(sum(sizes[file] for file in wave) / max(sum(sizes.values()), 1))
             unpacking = 0.0 if all(file.endswith(".parquet") for file in wave) else 0.7
-            self._take_in(wave, part.part(unpacking))
-            while not self._work_off(part.part(1 - unpacking)):
-                pass
+            plan = self._planned(plan, [], self._read(wave, part.part(unpacking)))
+            plan = self._work_off(with_neighbours(plan, self.until_us, self.months.reach_us), part.part(1 - unpacking))
             self._drop_scratch()
-        if self.ledger | self.gone.entries != self._committed:
-            self._commit(self.store.begin())
+        if not self.live and (lost := self.state.lost.get(self.kind)):
+            lost = without(lost, without(plan.held, plan.kept))
+            self.state.lost[self.kind] = still_lacking(self.store, month_tables(self.turbine, self.kind), lost)
+        self._note(plan)
+        if (plan.ledger, plan.removed) != self._stored or self.state != self.store.state():
+            self._commit(plan, self.store.begin())
         share.finish()
 
+    def beyond_recount(self) -> list[Span]:
+        """The records that the files at hand could not give again. Nothing is changed."""
+        plan = stored_plan(self.state, self.kind, self.listing.ledger, self.listing.removed)
+        plan = plan_intake(plan, self.listing.missing(), {})[0]
+        for wave in _waves({file: self.listing.sizes.get(file, 1) for file in self.listing.due()}):
+            plan = plan_intake(plan, [], self._read(wave, Share()))[0]
+            self._drop_scratch()
+        return plan.kept
+
     def _work_ahead(self) -> list[Span]:
-        due = self.listing.due()
-        held = [self.listing.ledger[file].span for file in due if file in self.listing.ledger]
-        new = [part.span for found in index_files(self.archive, due, self.store.scratch) for part in found.parts]
-        return [*self.state.todo.get(self.kind, []), *held, *new]
+        due, ledger = self.listing.due(), self.listing.ledger
+        new = [part.span for found in self.listing.archive.read(due, self.store.scratch) for part in found.parts]
+        waiting = within(stored_plan(self.state, self.kind, {}, {}).todo, -FOREVER, self.ahead_us)
+        return [*waiting, *(ledger[file].span for file in due if file in ledger), *new]
 
-    def _let_go(self, files: list[str]) -> None:
-        """What files that are gone have given is kept. Without a ledger, that may be any record."""
-        if not (self._committed or self.listing.left_out) and self.kind in self.state.ends_us:
-            self._keep((0, self.state.ends_us[self.kind]))
-            self.gone.add_for_good((0, self.state.ends_us[self.kind]))
-        for file in files:
-            self.gone.add(file, self.ledger[file])
-        if spans := union(self.ledger.pop(file).span for file in files):
-            self._keep(*spans)
-            tell(self.turbine.id, self.kind, overlap(spans, self.state.todo.get(self.kind, [])), GONE_EARLY)
+    def _first_plan(self) -> Plan:
+        """The stored plan, less the files that are missing. Without a ledger, any record may rest on such a file."""
+        listing, end_us = self.listing, self.state.ends_us.get(self.kind)
+        plan = stored_plan(self.state, self.kind, listing.with_digests(), listing.removed)
+        if end_us and not (listing.ledger or listing.removed or listing.left_out):
+            plan = keep_for_good(plan, [(0, end_us)])
+        return self._planned(plan, listing.missing(), {})
 
-    def _list_strays(self) -> None:
+    def _against_tables(self, plan: Plan) -> Plan:
         """Add to the work those records on which the ledger and the tables disagree."""
-        held, kept = [entry.span for entry in self.ledger.values()], self.state.kept.get(self.kind, [])
-        strays, table = [], self._tables()[0][0]
-        if not self._live:
-            strays = months_without_a_file(self.store, table, held)
-            lost = overlap(kept, months_without_a_file(self.store, table, self.gone.of_single_files()))
-            tell(self.turbine.id, self.kind, without(lost, union([*strays, *self.state.todo.get(self.kind, [])])), LOST)
-        if self.kind == "strain" and self.listing.settings_changed():
-            strays += left_by_returning_rings(self.store, self.turbine, [*held, *kept])
-        self.state.todo[self.kind] = union([*self.state.todo.get(self.kind, []), *strays])
+        if not self.live:
+            again, deleted = deleted_months(self.store, self.state, month_tables(self.turbine, self.kind), plan.held)
+            if lost := without(overlap(plan.kept, deleted), again):
+                self._tell(file_warnings.of_records(lost, file_warnings.LOST))
+                self.state.lost[self.kind] = union(self.state.lost.get(self.kind, []) + lost)
+            plan = with_work(plan, again)
+        if self.kind == "strain" and not self.listing.left_out and self.listing.settings_changed():
+            plan = with_work(plan, left_by_returning_rings(self.store, self.turbine, plan.held + plan.kept))
+        return plan
 
-    def _keep(self, *spans: Span) -> None:
-        self.state.kept[self.kind] = union([*self.state.kept.get(self.kind, []), *spans])
+    def _planned(self, plan: Plan, missing: list[str], read: Ledger) -> Plan:
+        plan, warnings = plan_intake(plan, missing, read)
+        self._tell(warnings)
+        return plan
 
-    def _index(self, files: list[str], share: Share) -> Iterator[tuple[str, Indexed]]:
+    def _read(self, files: list[str], share: Share) -> Ledger:
+        """Index the files on the workers, and hold their parts ready for counting."""
         size = max(1, min(len(files) // (4 * self.workers.count), 500), min(len(files) // self.workers.count, 16))
         batches = [files[first : first + size] for first in range(0, len(files), size)]
-        steps = [partial(index_files, self.archive, batch, self.store.scratch / "unpacked") for batch in batches]
+        steps = [partial(self.listing.archive.read, batch, self.store.scratch / "unpacked") for batch in batches]
         pending = [self.workers.submit(f"read {self.turbine.id} {self.kind}", step) for step in steps]
-        for batch, found in zip(batches, pending, strict=True):
-            for file, indexed in zip(batch, found.result(), strict=True):
-                self.parts[file] = indexed.parts
-                yield file, indexed
+        found: dict[str, Indexed] = {}
+        for batch, step in zip(batches, pending, strict=True):
+            found.update(zip(batch, step.result(), strict=True))
             share.advance(len(batch) / len(files))
+        self.parts |= {file: indexed.parts for file, indexed in found.items()}
+        return {file: self.listing.entry(file, indexed) for file, indexed in found.items()}
 
-    def _take_in(self, files: list[str], share: Share) -> None:
-        touched, changed, returned, withdrawn = list(self.state.todo.get(self.kind, [])), [], [], []
-        for file, found in self._index(files, share):
-            spans = union(part.span for part in found.parts)
-            span, rows = (spans[0][0], spans[-1][1]) if spans else (0, 0), sum(part.rows for part in found.parts)
-            entry = Entry(self.listing.stamp(file, span, bool(found.notes)), span, rows, found.problem)
-            held = self._replaced_by(file, entry)
-            withdrawn += without(held, [span]) if self.listing.rewritten(file) else []
-            returned += [] if found.problem else self.gone.take_back(file, entry)
-            self.ledger[file] = entry.with_notes(found.notes)
-            touched += spans
-            changed += held
-        if returned:
-            freed = without(union(returned), self.gone.spans())
-            self.state.kept[self.kind] = without(self.state.kept.get(self.kind, []), freed)
-        self._changed = union([*self._changed, *changed, *returned])
-        self.state.todo[self.kind] = union([*touched, *changed, *returned])
-        if withdrawn or returned:
-            held = union([*(entry.span for entry in self.ledger.values()), *self.state.kept.get(self.kind, [])])
-            tell(self.turbine.id, self.kind, without(union(withdrawn + returned), held), WITHDRAWN)
+    def _work_off(self, plan: Plan, share: Share) -> Plan:
+        """Work out the records that are due. If a file fails on the way, the rest is redone without it."""
+        due = within(plan.todo, -FOREVER, self.until_us)
+        plan = self._with_neighbour_files(plan, widened(due, self.months.reach_us))
+        while due:
+            parts = [part for file, parts in self.parts.items() if not plan.ledger[file].problem for part in parts]
+            for month in self.months.count(plan, due, parts, share):
+                if month.unreadable:
+                    failed = {file: _failed(plan.ledger[file], problem) for file, problem in month.unreadable.items()}
+                    self._commit(plan := self._planned(plan, [], failed), self.store.begin())
+                else:
+                    self.months.write(month, self.state)
+                    self._commit(plan := self._after(plan, month), month.transaction)
+            due = overlap(plan.todo, due)
+        return plan
 
-    def _replaced_by(self, file: str, new: Entry) -> list[Span]:
-        """What the file held before, unless that is kept."""
-        old = self.ledger.get(file)
-        if new.problem and new != old:
-            log.warning("%s: %s", self.turbine.id, new.problem)
-        if old is None or not old.span[1]:
-            return []
-        if new.problem:
-            self.gone.add(file, old)
-        elif self.listing.rewritten(file) and holds_a_later_time(old, new):
-            self.gone.add_for_good(old.span)
-            log.warning("%s: %s %s.", self.turbine.id, file, REUSED)
-        else:
-            return [old.span]
-        self._keep(old.span)
-        return []
+    def _with_neighbour_files(self, plan: Plan, spans: list[Span]) -> Plan:
+        """Read the other files that have a share in these records. One that fails is tried again next time."""
+        files = [file for file, entry in plan.ledger.items() if file not in self.parts and touches(spans, *entry.span)]
+        read = self._read(files, Share())
+        # Those of a later wave may have moved in time already.
+        moved = [new.span for file, new in read.items() if not _is_as_before(plan.ledger[file], new)]
+        failed = {file: entry for file, entry in read.items() if entry.problem}
+        return self._planned(contest(plan, moved), [], failed)
 
-    def _set_aside(self, file: str, problem: str, retry: bool = False) -> None:
-        log.warning("%s: %s", self.turbine.id, problem)
-        entry = self.ledger[file]
-        self._keep(entry.span)
-        self.gone.add(file, entry)
-        self.ledger[file] = replace(entry, span=(0, 0), rows=0 if retry else entry.rows, problem=problem)
-        self.parts[file] = []
-
-    def _work_off(self, share: Share) -> bool:
-        """Work out the records that are due. False where a file failed on the way, and the rest must be redone."""
-        todo = within(self.state.todo.get(self.kind, []), -FOREVER, self.until_us)
-        neighbours = [
-            file for file, entry in self.ledger.items() if file not in self.parts and touches(todo, *entry.span)
-        ]
-        for file, found in self._index(neighbours, Share()):
-            if found.problem:
-                self._set_aside(file, found.problem, retry=True)
-        total = sum(end - start for start, end in todo)
-        months, running = self._start_months(todo), deque[_Month]()
-        while True:
-            # The next month is started before this one is waited for, so that no worker runs dry at its end.
-            while sum(len(month.jobs) for month in list(running)[1:]) < self.workers.count:
-                if (month := next(months, None)) is None:
-                    break
-                running.append(month)
-            if not running:
-                return True
-            month = running.popleft()
-            part, outcomes = sum(end - start for start, end in month.spans) / total, []
-            for job in month.jobs:
-                outcomes.append(job.result())
-                share.advance(part / len(month.jobs))
-            if unreadable := {file: why for outcome in outcomes for file, why in outcome.unreadable.items()}:
-                for job in (job for month in running for job in month.jobs):
-                    job.result()
-                for file, problem in unreadable.items():
-                    self._set_aside(file, problem)
-                self._commit(self.store.begin())
-                return False
-            self._finish_month(month, outcomes)
-
-    def _start_months(self, todo: list[Span]) -> Iterator[_Month]:
-        all_days = days(todo)
-        by_day: dict[int, list[Part]] = {day: [] for day in all_days}
-        for part in (part for parts in self.parts.values() for part in parts):
-            for day in days(overlap(todo, [part.span])):
-                by_day[day].append(part)
-        size = min(max(len(all_days) // (6 * self.workers.count), 1), DAYS_PER_JOB) if self.kind == "strain" else 31
-        for month, group in groupby(all_days, month_span):
-            month_days, transaction, jobs = list(group), self.store.begin(), []
-            for first in range(0, len(month_days), size):
-                own = month_days[first : first + size]
-                spans = within(todo, own[0], own[-1] + DAY_US)
-                parts = list({part for day in own for part in by_day[day]})
-                kept = overlap(self.state.kept.get(self.kind, []), spans)
-                job = Job(self.store, self.turbine, self.archive, parts, spans, kept, transaction.staging)
-                jobs.append(self.workers.submit(f"count {self.turbine.id} {self.kind}", partial(run_job, job)))
-            yield _Month(within(todo, *month), transaction, jobs)
-
-    def _tables(self) -> list[tuple[Table, str | None]]:
-        if self.kind == "strain":
-            return [(table, spot.id) for table in (RECORDS, FAULTS) for spot in self.turbine.spots]
-        return [(TABLES[self.kind], None)]
-
-    def _finish_month(self, month: _Month, outcomes: list[Outcome]) -> None:
-        transaction, start = month.transaction, month.spans[0][0]
-        for outcome in outcomes:
-            transaction.add(outcome.moves)
-            self.state.outdate_welds(outcome.changed_from_us)
-            for file, notes in outcome.notes.items():
-                self.ledger[file] = self.ledger[file].with_notes(notes)
-        self._tell_of_kept(month.spans, outcomes)
-        end_us = 0
-        for table, key in self._tables():
-            found = [rows for outcome in outcomes for *place, rows in outcome.rows if place == [table, key]]
-            new = [read_parquet(transaction.staging.folder / one) if isinstance(one, str) else one for one in found]
-            stored = self.store.read_file(table, key, start)
-            rows = with_new_rows(stored, month.spans, new)
-            end_us = max(end_us, _end(stored if rows is None else rows))
-            if rows is not None:
-                transaction.write(table, table.file_name(key, start), rows, compress=table is not RECORDS)
-                if table is RECORDS:
-                    self.state.outdate_welds(start)
-        self._note_end(month_span(start), end_us)
-        kept = without(self.state.kept.get(self.kind, []), month.spans)
-        self.state.kept[self.kind] = union([*kept, *(span for outcome in outcomes for span in outcome.kept)])
-        self.state.todo[self.kind] = without(self.state.todo[self.kind], month.spans)
-        self._commit(transaction)
-
-    def _tell_of_kept(self, spans: list[Span], outcomes: list[Outcome]) -> None:
-        """Say where samples at hand could not be used, and take back what was said of these records before."""
-        kept = union(span for outcome in outcomes for span in outcome.kept)
-        passed_over = [span for outcome in outcomes for span in outcome.passed_over]
-        tell(self.turbine.id, self.kind, union([*passed_over, *overlap(kept, self._changed)]), UNCHANGED)
+    def _after(self, plan: Plan, month: Month) -> Plan:
+        """The plan after a month, with what its jobs have found."""
+        outcomes, ledger = month.outcomes, dict(plan.ledger)
+        for file, notes in (item for outcome in outcomes for item in outcome.notes.items()):
+            ledger[file] = ledger[file].with_notes(notes)
         gaps = sorted({start for outcome in outcomes for start in outcome.open_gaps})
         for file, parts in self.parts.items():
-            if gaps or self.ledger[file].notes:
-                self.ledger[file] = with_gap_notes(self.ledger[file], [part.span for part in parts], spans, gaps)
+            if gaps or ledger[file].notes:
+                ledger[file] = file_warnings.with_gap_notes(ledger[file], [p.span for p in parts], month.spans, gaps)
+        kept = union(span for outcome in outcomes for span in outcome.kept)
+        passed_over = union(span for outcome in outcomes for span in outcome.passed_over)
+        rolling = union(ledger[file].span for file in self.parts if ledger[file].rolling) if passed_over else []
+        unused = without(overlap(passed_over, plan.contested), rolling)
+        differing = of_records(start for outcome in outcomes for start in outcome.differing)
+        self._tell(file_warnings.of_records(union(unused + differing), file_warnings.UNCHANGED))
+        two_runs = overlap(month.spans, of_records(start for outcome in outcomes for start in outcome.two_runs))
+        earlier = without(self.state.two_runs.get(self.kind, []), without(month.spans, kept))
+        self.state.two_runs[self.kind] = union(earlier + two_runs)
+        return after_counting(replace(plan, ledger=ledger), month.spans, kept, differing)
 
-    def _commit(self, transaction: Transaction) -> None:
-        self.gone.forget_all_but(self.state.kept.get(self.kind, []))
-        if (whole := self.ledger | self.gone.entries) != self._committed:
-            write_ledger(transaction, self.turbine.id, self.kind, whole, self.listing.left_out)
-            self._committed = whole
+    def _note(self, plan: Plan) -> None:
+        """Put the plan's spans into the state."""
+        ahead = within(plan.todo, self.ahead_us, FOREVER)
+        self.state.todo[self.kind] = within(plan.todo, -FOREVER, self.ahead_us)
+        self.state.ahead[self.kind] = overlap(ahead, plan.held) if ahead and not self.listing.left_out else ahead
+        self.state.kept[self.kind], self.state.contested[self.kind] = plan.kept, plan.contested
+
+    def _commit(self, plan: Plan, transaction: Transaction) -> None:
+        if (plan.ledger, plan.removed) != self._stored:
+            write_ledger(transaction, self.turbine.id, self.kind, plan.ledger, plan.removed, self.listing.left_out)
+            self._stored = plan.ledger, plan.removed
+        self._note(plan)
         self.state.revision += bool(transaction.moves)
         transaction.commit(self.state)
 
-    def _note_end(self, month: Span, end_us: int) -> None:
-        """Follow the end of the data, given that of a month which has been worked out anew (0 if it is empty)."""
-        if self.state.ends_us.get(self.kind, 0) > month[1]:
-            return
-        if not end_us:
-            earlier = (self.store.files(table, key, end_us=month[0])[-1:] for table, key in self._tables())
-            end_us = max((_end(read_parquet(path, ["start"])) for paths in earlier for path in paths), default=0)
-        self.state.ends_us[self.kind] = end_us
-        if not end_us:
-            del self.state.ends_us[self.kind]
+    def _tell(self, warnings: list[str]) -> None:
+        for warning in warnings:
+            log.warning("%s %s: %s.", self.turbine.id, self.kind, warning.removesuffix("."))
 
     def _drop_scratch(self) -> None:
         for scratch in {part.scratch for parts in self.parts.values() for part in parts} - {""}:
@@ -304,8 +197,12 @@ class Intake:
         self.parts.clear()
 
 
-def _end(rows: pa.Table | None) -> int:
-    return int(array(rows, "start")[-1]) + RECORD_US if rows else 0
+def _failed(entry: Entry, problem: str) -> Entry:
+    return replace(entry, span=NO_SPAN, problem=problem, first_us=0, last_us=0, content="")
+
+
+def _is_as_before(old: Entry, new: Entry) -> bool:
+    return old.span == new.span and is_untouched(old, new)
 
 
 def _waves(sizes: dict[str, int]) -> Iterator[list[str]]:

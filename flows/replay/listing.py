@@ -1,21 +1,25 @@
 """Which of a turbine's files are new, changed or gone since the ledger was written."""
 
+from contextlib import suppress
+from dataclasses import replace
+
 import pyarrow as pa
 
-from connectors.archive import LANDED, Archive
+from connectors.archive import LANDED, Archive, Indexed
+from connectors.file_content import bytes_digest
 from connectors.settings.farm import Farm, Turbine
 from connectors.settings.model import digest
 from connectors.store.columns import array, rows_where
-from connectors.store.ledger import Ledger, ledger_rows, paths_starting, to_ledger
+from connectors.store.ledger import FOR_GOOD, GONE, NO_SPAN, Entry, Ledger, ledger_rows, paths_starting, to_ledgers
 from connectors.store.store import Store
-from flows.replay.gone import FOR_GOOD, Gone, same_content
-from pipeline.spans import Span, touched, union
+from flows.replay.file_versions import size_and_date
+from pipeline.spans import Span, touched, union, whole_records
 
 MANY_FILES = 200  # looking at more would cost a live record more than its counting does
 
 
 class Listing:
-    """The files of one kind, beside their ledger. `live` leaves a large archive out until it is reached."""
+    """The files of one kind, beside their stored ledger. `live` leaves a large archive out until it is reached."""
 
     def __init__(self, farm: Farm, turbine: Turbine, kind: str, live: bool = False) -> None:
         self.archive = Archive.of(farm, turbine, kind)
@@ -26,11 +30,10 @@ class Listing:
         rows = ledger_rows(Store(farm.store).turbine(turbine.id), kind)
         self.left_out: pa.Table | None = None  # the ledger's rows of the archive
         if live and rows and len(rows) > MANY_FILES:
-            landed = paths_starting(rows, LANDED) | paths_starting(rows, FOR_GOOD)
+            landed = paths_starting(rows, LANDED) | paths_starting(rows, GONE + FOR_GOOD)
             if len(archived := rows_where(rows, ~landed)) > MANY_FILES:
                 rows, self.left_out = rows_where(rows, landed), archived
-        self.ledger: Ledger = to_ledger(rows)
-        self.gone = Gone(self.ledger)
+        self.ledger, self.removed = to_ledgers(rows)
         self._look()
 
     def _look(self) -> None:
@@ -42,28 +45,42 @@ class Listing:
     def reach(self, spans: list[Span]) -> None:
         """Take in the archive after all, if it has a share in these records."""
         if self.left_out and touched(union(spans), array(self.left_out, "start"), array(self.left_out, "end")).any():
-            self.ledger, self.left_out = to_ledger(self.left_out) | self.ledger | self.gone.entries, None
-            self.gone = Gone(self.ledger)
+            ledger, removed = to_ledgers(self.left_out)
+            self.ledger, self.removed, self.left_out = ledger | self.ledger, removed | self.removed, None
             self._look()
 
-    def removed(self) -> list[str]:
+    def missing(self) -> list[str]:
         return [file for file in self.ledger if file not in self.stamps]
 
     def due(self) -> list[str]:
         """Files that were rewritten come first, since they may no longer hold their share of a neighbour's record."""
         due = [file for file in self.stamps if file not in self.ledger or self._is_due(file)]
-        return sorted(due, key=lambda file: not self.rewritten(file))
-
-    def rewritten(self, file: str) -> bool:
-        """Whether the file itself has changed, whatever the settings have done."""
-        return file in self.ledger and not same_content(self.ledger[file].stamp, self.stamps[file])
+        return sorted(due, key=lambda file: not self._rewritten(file))
 
     def settings_changed(self) -> bool:
         return not all(entry.stamp.endswith(self.settings) for entry in self.ledger.values())
 
-    def stamp(self, file: str, span: Span, notes: bool) -> str:
-        """Notes may tell of stamps that another date of commissioning would let in, so that date then counts too."""
-        return self._with_window(file) if notes or self._too_early(file, span) else self.stamps[file]
+    def with_digests(self) -> Ledger:
+        """The ledger, with the digests that format 1 lacks for the files that have not changed since."""
+        ledger = dict(self.ledger)
+        for file, entry in self.ledger.items():
+            if not entry.content and entry.span[1] and file in self.sizes and not self._rewritten(file):
+                with suppress(OSError):
+                    ledger[file] = replace(entry, content=bytes_digest(self.archive.path(file)))
+        return ledger
+
+    def entry(self, file: str, found: Indexed) -> Entry:
+        """The ledger's entry for a file that has just been read."""
+        first_us = min((part.first_us for part in found.parts), default=0)
+        last_us = max((part.last_us for part in found.parts), default=0)
+        span, rows = whole_records(first_us, last_us) if found.parts else NO_SPAN, sum(p.rows for p in found.parts)
+        # Notes may tell of stamps that another date of commissioning would let in, so that date then counts too.
+        stamp = self._with_window(file) if found.notes or self._too_early(file, span) else self.stamps[file]
+        return Entry(stamp, span, rows, found.problem, "", first_us, last_us, found.content).with_notes(found.notes)
+
+    def _rewritten(self, file: str) -> bool:
+        """Whether the file itself has changed, whatever the settings have done."""
+        return file in self.ledger and size_and_date(self.ledger[file].stamp) != size_and_date(self.stamps[file])
 
     def _is_due(self, file: str) -> bool:
         entry = self.ledger[file]
@@ -82,6 +99,6 @@ class Listing:
 
 
 def archive_has_changed(farm: Farm, turbine: Turbine) -> bool:
-    """Needs no lock."""
+    """Whether any archive file of the turbine is new, changed or gone. This needs no lock."""
     listings = (Listing(farm, turbine, kind) for kind, source in turbine.sources.items() if source.patterns)
-    return any(not file.startswith(LANDED) for listing in listings for file in (*listing.removed(), *listing.due()))
+    return any(not file.startswith(LANDED) for listing in listings for file in (*listing.missing(), *listing.due()))

@@ -6,15 +6,16 @@ from pathlib import Path
 from connectors.archive import LANDED
 from connectors.settings.farm import Farm, Turbine
 from connectors.store.conditions import follow_sources
-from connectors.store.ledger import Entry, ledger_rows, to_ledger, write_ledger
+from connectors.store.ledger import Entry, ledger_rows, to_ledgers, write_ledger
 from connectors.store.store import Store
 from flows.progress import Share
 from flows.replay.accumulate import accumulate
-from flows.replay.gone import Gone
-from flows.replay.intake import Intake
-from flows.replay.notices import tell_of_renamed_turbines
+from flows.replay.formerly import follow_former_ids
+from flows.replay.intake import Intake, stored_plan
+from flows.replay.missing_history import note_earlier_turbines, note_missing_history
+from flows.replay.plan import keep_for_good
 from flows.workers import Workers
-from pipeline.spans import touches, union
+from pipeline.spans import touches
 
 SHARES = {"scada": 0.02, "metocean": 0.01, "strain": 0.85}  # of a turbine's progress; the rest is accumulation
 
@@ -35,11 +36,14 @@ def update_turbine(
     workers, share = workers or Workers(), share or Share()
     store = Store(farm.store).turbine(turbine.id)
     with store.writing():
-        if not store.has_state():
-            tell_of_renamed_turbines(farm, store)
+        note_earlier_turbines(farm, store)
+        if until_us is None:
+            follow_former_ids(store, turbine)
         follow_sources(store, turbine.sources)
         for kind in turbine.sources:
             Intake(farm, turbine, kind, workers, until_us).run(share.part(SHARES[kind]))
+        if until_us is None:
+            note_missing_history(farm, store, turbine)
         accumulate(store, turbine, workers, share.part(1 - sum(SHARES.values())), cores)
     share.finish()
 
@@ -51,16 +55,15 @@ def replace_landed(farm: Farm, turbine: Turbine, kind: str, old: Sequence[Path],
     """
     store = Store(farm.store).turbine(turbine.id)
     with store.writing():
-        state, ledger = store.state(), to_ledger(ledger_rows(store, kind))
-        gone = Gone(ledger)
+        state = store.state()
+        plan = stored_plan(state, kind, *to_ledgers(ledger_rows(store, kind)))
+        ledger = plan.ledger
         entries = {path: ledger.get(LANDED + path.name) for path in old if path != new}
         counted = {path: entry for path, entry in entries.items() if entry and not entry.problem}
         if new is None:
-            todo = state.todo.get(kind, [])
-            counted = {path: entry for path, entry in counted.items() if not touches(todo, *entry.span)}
-            state.kept[kind] = union([*state.kept.get(kind, []), *(entry.span for entry in counted.values())])
-            for entry in counted.values():
-                gone.add_for_good(entry.span)
+            counted = {path: entry for path, entry in counted.items() if not touches(plan.todo, *entry.span)}
+            plan = keep_for_good(plan, [entry.span for entry in counted.values()])
+            state.kept[kind] = plan.kept
         elif len(counted) == len(entries) and len(stamps := {entry.stamp for entry in counted.values()}) == 1:
             spans = [ledger[name].span for path in (*old, new) if (name := LANDED + path.name) in ledger]
             notes = [note for entry in counted.values() for note in entry.notes.splitlines()]
@@ -70,4 +73,4 @@ def replace_landed(farm: Farm, turbine: Turbine, kind: str, old: Sequence[Path],
             for path in counted if new is None else entries:
                 ledger.pop(LANDED + path.name, None)
                 transaction.remove(path)
-            write_ledger(transaction, turbine.id, kind, ledger | gone.entries)
+            write_ledger(transaction, turbine.id, kind, ledger, plan.removed)

@@ -10,6 +10,7 @@ from connectors.readers.times.zones import Rows
 from connectors.settings.sources import MAX_RATE_HZ
 from pipeline.arrays import Ints
 from pipeline.errors import InputError
+from pipeline.signals.runs import cut_at_steps_back, separate_runs
 from pipeline.signals.samples import Samples, merge
 from pipeline.units import RECORD_US, SECOND_US, iso
 
@@ -83,15 +84,20 @@ def is_plain(time: Ints) -> bool:
     return bool(steps.min() >= SECOND_US // MAX_RATE_HZ and steps.max() < HOUR_US)
 
 
-def in_time_order(rows: Rows, is_strain: bool, findings: Findings) -> Samples:
-    """Strain keeps each stamp once. Conditions keep their repeats, which are averaged later."""
+def in_time_order(rows: Rows, is_strain: bool, findings: Findings) -> list[Samples]:
+    """The rows as one series, or as several where the clock of the strain steps back into time that it has covered.
+
+    Strain keeps each stamp once in a series. Conditions keep their repeats, which are averaged later.
+    """
     time, values = rows.time_us, rows.values
     if is_plain(time):
-        return Samples(time, np.ascontiguousarray(values))
+        return [Samples(time, np.ascontiguousarray(values))]
+    runs = []
     if (time[1:] < time[:-1]).any():
         findings.facts["order"] = "rows are not in time order, and are sorted"
         if is_strain:
             _note_small_steps_back(time, findings)
+            runs = separate_runs(cut_at_steps_back(Samples(time, values)))
         order = np.argsort(time, kind="stable")
         time, values = time[order], values[:, order]
     steps = np.diff(time)
@@ -104,15 +110,16 @@ def in_time_order(rows: Rows, is_strain: bool, findings: Findings) -> Samples:
         )
     samples = Samples(time, np.ascontiguousarray(values))
     if not len(repeats):
-        return samples
+        return runs or [samples]
     conflicts = (np.abs(values[:, repeats] - values[:, repeats + 1]) > 0).any(axis=0).sum()
     if conflicts > max(0.4 * len(time), 6) and (is_strain or step_us >= 300 * SECOND_US):
         raise InputError(
             f"most stamps, such as {iso(time[repeats[0]])}, stand in several rows with different values. If the file "
             "holds several turbines, set id_column to the column that names them. Otherwise check time and timezone."
         )
-    findings.count("repeated stamp(s)", len(repeats), iso(time[repeats[0]]))
-    return merge([samples]) if is_strain else samples
+    if len(runs) < 2:
+        findings.count("repeated stamp(s)", len(repeats), iso(time[repeats[0]]))
+    return runs or [merge([samples]) if is_strain else samples]
 
 
 def _note_small_steps_back(time: Ints, findings: Findings) -> None:
