@@ -1,6 +1,5 @@
 """A study's result as a picture. Needs no display."""
 
-import math
 from pathlib import Path
 from typing import Any
 
@@ -10,14 +9,12 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from connectors.reports.result import MeshField, Panel, Series, StudyResult
+from connectors.reports.panels import COLOURS, GUIDE, MeshField, Panel, Series, colour_of, grid
+from connectors.reports.result import StudyResult
 from connectors.reports.text import number
 from pipeline.errors import InputError
 
 FORMATS = (".png", ".svg", ".pdf")
-# Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-_GUIDE = "#555555"
 
 
 def check_plot_path(path: Path) -> None:
@@ -29,16 +26,14 @@ def check_plot_path(path: Path) -> None:
 
 
 def write_plot(result: StudyResult, path: Path) -> None:
-    count = len(result.panels)
-    columns = 2 if count == 4 else min(count, 3)
-    rows = math.ceil(count / columns)
+    rows, columns = grid(len(result.panels))
     figure = Figure(figsize=(max(5.4 * columns, 7.5), 4.4 * rows + 0.4), dpi=120, layout="constrained")
     figure.suptitle(_literal(result.title), fontweight="bold", wrap=True)
     for index, panel in enumerate(result.panels, 1):
         _draw_panel(figure.add_subplot(rows, columns, index), panel)
     if result.warnings:
         more = f" (and {len(result.warnings) - 1} more)" if len(result.warnings) > 1 else ""
-        figure.supxlabel(_literal(f"Warning: {result.warnings[0]}{more}"), fontsize=9, color=_COLOURS[1], wrap=True)
+        figure.supxlabel(_literal(f"Warning: {result.warnings[0]}{more}"), fontsize=9, color=COLOURS[1], wrap=True)
     try:
         figure.savefig(path)
     except OSError as error:
@@ -52,7 +47,7 @@ def _literal(text: str) -> str:
 
 def _draw_panel(axes: Axes, panel: Panel) -> None:
     for index, series in enumerate(panel.series):
-        _draw_series(axes, series, _COLOURS[(index if series.colour is None else series.colour) % len(_COLOURS)])
+        _draw_series(axes, series, colour_of(series, index))
     axes.set(title=_literal(panel.title), xlabel=panel.x_label, ylabel=panel.y_label, axisbelow=True)
     if panel.log_x:
         axes.set_xscale("log", nonpositive="mask")
@@ -96,12 +91,12 @@ def _draw_series(axes: Axes, series: Series, colour: str) -> None:
 
 
 def _draw_guides(axes: Axes, panel: Panel) -> None:
-    style: dict[str, Any] = {"textcoords": "offset points", "fontsize": 8, "color": _GUIDE}
+    style: dict[str, Any] = {"textcoords": "offset points", "fontsize": 8, "color": GUIDE}
     for name, level in panel.levels:
-        axes.axhline(level, color=_GUIDE, linestyle=":", linewidth=1)
+        axes.axhline(level, color=GUIDE, linestyle=":", linewidth=1)
         axes.annotate(_literal(name), (0.5, level), (0, 2), ("axes fraction", "data"), ha="center", **style)
     for name, place in panel.marks:
-        axes.axvline(place, color=_GUIDE, linestyle=":", linewidth=1)
+        axes.axvline(place, color=GUIDE, linestyle=":", linewidth=1)
         axes.annotate(_literal(name), (place, 0.03), (-9, 0), ("data", "axes fraction"), rotation=90, **style)
 
 

@@ -2,49 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any
 
-from numpy.typing import ArrayLike
+from connectors.reports.panels import Panel
 
-Style = Literal["line", "dashed", "points", "open-points", "bars"]
-
-
-@dataclass(frozen=True)
-class Series:
-    label: str  # an empty label stays out of the legend
-    x: ArrayLike
-    y: ArrayLike
-    style: Style = "line"  # for bars, x holds their names
-    colour: int | None = None  # series with the same number share a colour; default: the next one
-
-
-@dataclass(frozen=True)
-class MeshField:
-    """A mesh of triangles, each coloured by a value from zero up."""
-
-    label: str
-    x: ArrayLike
-    y: ArrayLike
-    triangles: ArrayLike
-    values: ArrayLike
-    highest: float  # the end of the colour scale, since a stress may be singular
-
-
-@dataclass(frozen=True)
-class Panel:
-    """One pair of axes. Labels carry their units."""
-
-    x_label: str
-    y_label: str
-    series: Sequence[Series]
-    title: str = ""
-    log_x: bool = False
-    log_y: bool = False
-    levels: Sequence[tuple[str, float]] = ()  # named horizontal lines, such as a target
-    marks: Sequence[tuple[str, float]] = ()  # named vertical lines, such as an inspection
-    to_scale: bool = False  # a drawing: both axes in the same unit
-    field: MeshField | None = None  # drawn under the series
-    window: tuple[float, float, float, float] | None = None  # the part shown: from x, to x, from y, to y
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 
 @dataclass(frozen=True)
@@ -65,3 +28,12 @@ class StudyResult:
     tables: Sequence[TextTable] = ()
     notes: Sequence[str] = ()  # paragraphs printed as they are, such as settings to paste
     warnings: Sequence[str] = ()
+
+    def __repr__(self) -> str:
+        return f"<StudyResult {self.title!r}: {len(self.values)} values, {len(self.warnings)} warnings>"
+
+    def plot(self) -> "Figure":
+        """The study's picture, as Plotly's figure."""
+        from connectors.reports.plotly_figure import study_figure
+
+        return study_figure(self.title, self.panels, self.warnings)

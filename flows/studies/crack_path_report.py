@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from connectors.reports.result import MeshField, Panel, Series, StudyResult, TextTable
+from connectors.reports.panels import MeshField, Panel, Series
+from connectors.reports.result import StudyResult, TextTable
 from connectors.reports.text import number
 from flows.studies.crack_report import growth_warnings
 from flows.studies.study_load import StudyLoad

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from connectors.reports.result import Panel, Series, StudyResult, Style, TextTable
+from connectors.reports.panels import Panel, Series, Style
+from connectors.reports.result import StudyResult, TextTable
 from connectors.reports.text import number
 from flows.studies.loads import StudyLoad
 from pipeline.arrays import Floats

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from connectors.reports.result import Panel, Series, StudyResult, TextTable
+from connectors.reports.panels import Panel, Series
+from connectors.reports.result import StudyResult, TextTable
 from connectors.reports.text import number
 from connectors.settings.model import validate
 from connectors.settings.studies.displacements import MODES, DisplacementsCase

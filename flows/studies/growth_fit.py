@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from connectors.reports.result import Panel, Series, StudyResult
+from connectors.reports.panels import Panel, Series
+from connectors.reports.result import StudyResult
 from connectors.reports.text import number
 from connectors.settings.geometry import Section
 from connectors.settings.model import validate

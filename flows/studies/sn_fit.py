@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from connectors.reports.result import Panel, Series, StudyResult, Style
+from connectors.reports.panels import Panel, Series, Style
+from connectors.reports.result import StudyResult
 from connectors.reports.text import number
 from connectors.settings.model import validate
 from connectors.settings.studies.fits import SnFitCase

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from connectors.reports.result import Panel, Series, StudyResult, TextTable
+from connectors.reports.panels import Panel, Series
+from connectors.reports.result import StudyResult, TextTable
 from connectors.reports.text import number
 from connectors.settings.crack import WeldCrack
 from connectors.settings.distributions import variable_of

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 from matplotlib.image import imread
 
+import beachmark
 from flows.studies.kinds import KINDS
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -19,7 +20,11 @@ def test_every_kind_of_study_has_an_example():
 
 
 @pytest.mark.parametrize("name", STUDIES)
-def test_an_example_gives_a_readable_result_and_a_picture(run, tmp_path, name):
+def test_an_example_gives_a_readable_result_and_a_picture(run, tmp_path, monkeypatch, name):
+    result = beachmark.run_study(EXAMPLES / f"{name}.toml")
+    assert len(result.plot().data) >= sum(len(panel.series) for panel in result.panels) > 0
+    assert len(repr(result)) < 200
+    monkeypatch.setattr("flows.studies.kinds.run_study", lambda case: result)  # once is enough
     text = run("study", EXAMPLES / f"{name}.toml", "--plot", tmp_path / "plot.png").out
     assert len(text.splitlines()) >= 4
     assert not {"nan", "inf", "None"} & set(text.split())

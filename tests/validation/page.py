@@ -3,8 +3,9 @@
 import re
 from pathlib import Path
 
+from connectors.reports.panels import Panel, Series
 from connectors.reports.plot import write_plot
-from connectors.reports.result import Panel, Series, StudyResult
+from connectors.reports.result import StudyResult
 from tests.published import hellum, rege
 from tests.validation.tables import TABLES, shaft_path, tube_growth
 
