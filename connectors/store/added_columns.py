@@ -37,7 +37,12 @@ _RECORDS: dict[str, Added] = {}
 
 _CONDITIONS = dict.fromkeys(("wind_speed_sd_m_s", "power_sd_kw", "nacelle_acceleration_m_s2"), NUMBER)
 
-_ASSESSMENTS: dict[str, Added] = {}  # missing is null here: Added(pa.float64())
+_ASSESSMENTS = {  # missing is null here
+    "governing_place": Added(pa.string()),
+    "governing_model": Added(pa.string()),
+    "full_year_life_years": Added(pa.float64()),
+    "dff": Added(pa.float64()),
+}
 
 _FILES = {
     **dict.fromkeys(("first_sample", "last_sample"), Added(pa.timestamp("us", "UTC"), 0)),

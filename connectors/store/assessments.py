@@ -15,6 +15,7 @@ from typing import Any
 import pyarrow as pa
 from pydantic import TypeAdapter
 
+from connectors.store.added_columns import ADDED
 from connectors.store.columns import array, rows_where
 from connectors.store.files import TIME, read_parquet, write_text
 from connectors.store.names import safe_name
@@ -53,13 +54,22 @@ _FLAT = (
     ("availability", _NUMBER, "availability"),
     ("next_inspection", _TEXT, "next_inspection"),
 )
-_DAILY = [
+# Where the columns that format 1 lacks come from.
+_ADDED_FROM = {
+    "governing_place": "governing.place",
+    "governing_model": "governing.model",
+    "full_year_life_years": "remaining_life_years.reliability_with_full_year",
+    "dff": "dff",
+}
+_FORMAT_1 = [
     *((name, kind) for name, kind, _ in _FLAT[:2]),
     ("as_of", TIME),
     *((name, kind) for name, kind, _ in _FLAT[2:]),
     *((name, _TEXT) for name in ("warnings", "version", "settings")),
 ]
-_LATEST = pa.schema([*_DAILY, ("newest_data", TIME), ("summary", _TEXT), ("detail", _TEXT)])
+_ADDED = [(name, added.kind) for name, added in ADDED["assessments"].items()]
+_DAILY = [*_FORMAT_1, *_ADDED]
+_LATEST = pa.schema([*_FORMAT_1, ("newest_data", TIME), ("summary", _TEXT), ("detail", _TEXT), *_ADDED])
 
 
 @dataclass(frozen=True)
@@ -185,7 +195,8 @@ def _rows(assessment: TurbineAssessment, settings: Mapping[str, str]) -> pa.Tabl
 
 
 def _flat(summary: Summary, warnings: Sequence[str]) -> dict[str, Any]:
-    row = {name: reduce(getattr, place.split("."), summary) for name, _, place in _FLAT}
+    sources = {name: source for name, _, source in _FLAT} | _ADDED_FROM
+    row = {name: reduce(getattr, source.split("."), summary) for name, source in sources.items()}
     return row | {"warnings": "\n".join(warnings)}
 
 
