@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from connectors.settings.computed import ComputedSpot
 from connectors.settings.farm import Turbine
 from connectors.settings.model import digest
 from connectors.settings.welds import Weld
@@ -22,6 +23,7 @@ from connectors.store.tracked import checkpoint_before, damage_rows, day_rows, f
 from connectors.store.transaction import Move, Staging
 from flows.progress import Share
 from flows.workers import Workers
+from pipeline.arrays import Floats
 from pipeline.errors import InputError
 from pipeline.fatigue.curves import Curve
 from pipeline.signals.ring import Ring
@@ -121,10 +123,16 @@ def track_month(
 ) -> list[Move]:
     """Stage anew a month's files of welds on one ring, from the last checkpoints before the span. On any worker."""
     assert turbine.strain is not None
-    ring = next(spot for spot in turbine.spots if spot.id == welds[0].ring_id).build(turbine.strain.unit)
+    spot = next(spot for spot in turbine.spots if spot.id == welds[0].ring_id)
+    ring = spot.build(turbine.strain.unit)
+    shifts_of = partial(level_shifts, ring=ring)
+    if isinstance(spot, ComputedSpot):
+        from flows.replay.computed import computed_shifts  # a farm without them need not wait for scipy
+
+        shifts_of = partial(computed_shifts, store, spot, turbine.strain.unit)
     months = [_WeldMonth(store, weld, span[0]) for weld in welds]
     with ThreadPoolExecutor(threads) as pool:
-        for day in _ring_days(store, ring, span, min(month.done_us for month in months)):
+        for day in _ring_days(store, ring, shifts_of, span, min(month.done_us for month in months)):
             for month in months:
                 month.track(day, len(ring.angles_deg), partial(_in_shares, pool, threads) if threads > 1 else map)
     return [move for month in months for move in month.stage(staging)]
@@ -169,7 +177,9 @@ def _in_shares(pool: ThreadPoolExecutor, threads: int, function: Callable[[int],
     return [result for done in pool.map(lambda share: list(map(function, share)), shares) for result in done]
 
 
-def _ring_days(store: TurbineStore, ring: Ring, span: Span, done_us: int) -> Iterator[RingDay]:
+def _ring_days(
+    store: TurbineStore, ring: Ring, shifts_of: Callable[..., Floats], span: Span, done_us: int
+) -> Iterator[RingDay]:
     """The span's days, whole, that have usable records after `done_us`."""
     columns, span = ["coverage", *SUMMARY_COLUMNS], (floor(span[0], DAY_US), span[1])
     # A false jump in level shows only beside the record before it.
@@ -178,7 +188,7 @@ def _ring_days(store: TurbineStore, ring: Ring, span: Span, done_us: int) -> Ite
     if not rows:
         return
     start, coverage = array(rows, "start"), array(rows, "coverage")
-    shifts = level_shifts(start, {name: array(rows, name) for name in SUMMARY_COLUMNS}, ring)
+    shifts = shifts_of(start, {name: array(rows, name) for name in SUMMARY_COLUMNS})
     for day in range(*span, DAY_US):
         own = slice(*np.searchsorted(start, (day, day + DAY_US)))
         if own.start < own.stop and start[own.stop - 1] > done_us:

@@ -27,7 +27,7 @@ from pipeline.units import DAY_US, RECORD_US, floor
 
 FEW_ROWS = 12
 _ROUNDING_MPA = 0.1
-_SAME_COVERAGE = 0.002  # about a second, which cleaning may take from one count and not from another
+SAME_COVERAGE = 0.002  # about a second, which cleaning may take from one count and not from another
 
 # A record's start and samples, and by ring its counter and, where that is known already, its resolved stress.
 Due = tuple[int, Samples, dict[str, RingCounter], dict[str, Resolved]]
@@ -153,12 +153,12 @@ def _count_over(
             return stored
         record = counter.count(start_us, samples)
         # The same stamps may come again with fewer channels.
-        if record.coverage >= stored.coverage - _SAME_COVERAGE:
+        if record.coverage >= stored.coverage - SAME_COVERAGE and not _lost_its_accelerometer(stored, record):
             del kept[start_us]
             return record
     if len(samples.between(stored.first_us, stored.last_us + 1)):
         outcome.passed_over.append((start_us, start_us + RECORD_US))
-        if stored.coverage + _SAME_COVERAGE < (stored.last_us - stored.first_us) / RECORD_US:
+        if stored.coverage + SAME_COVERAGE < (stored.last_us - stored.first_us) / RECORD_US:
             outcome.open_gaps.append(start_us)
     return counter.complete(stored, samples)
 
@@ -166,6 +166,11 @@ def _count_over(
 def _covers(samples: Samples, stored: Record) -> bool:
     """Whether the samples at hand are all that the stored record was counted from, as when a file was renamed."""
     return len(_own_time(samples, stored)) >= stored.samples
+
+
+def _lost_its_accelerometer(stored: Record, again: Record) -> bool:
+    had_one = not {"ring_alone", "scaled"} & set(stored.flags)
+    return had_one and "ring_alone" in again.flags and again.settings == stored.settings
 
 
 def _own_time(samples: Samples, stored: Record) -> Samples:

@@ -9,25 +9,25 @@ from connectors.settings.farm import Turbine
 from connectors.settings.model import digest
 from connectors.store.columns import array
 from connectors.store.files import write_text
+from connectors.store.integrity import note_month
 from connectors.store.records import read_records, record_rows
 from connectors.store.skeletons import skeleton_rows
 from connectors.store.state import State
 from connectors.store.store import TurbineStore
 from connectors.store.tables import FAULTS, RECORDS, SKELETONS, month_span
-from flows.replay.count import _SAME_COVERAGE as SAME_COVERAGE
-from flows.replay.count import with_new_rows
+from flows.replay.count import SAME_COVERAGE, with_new_rows
 from pipeline.fatigue.skeleton import concatenate
 from pipeline.spans import Span, holds, of_records, touches
 from pipeline.structure.sensor_use import SCALED, carrier_among
 from pipeline.units import DAY_US, floor
 
 
-def fill_from_rings(store: TurbineStore, turbine: Turbine, state: State) -> None:
+def fill_from_rings(store: TurbineStore, turbine: Turbine) -> None:
     """Commit the scaled records that the computed rings lack. The caller holds the turbine's lock.
 
     The months are looked through only when the settings, or the samples that are gone, are others than last time.
     """
-    if not (spots := turbine.computed_spots) or not state.kept.get("strain"):
+    if not (spots := turbine.computed_spots) or not (state := store.state()).kept.get("strain"):
         return
     memory, seen = store.work / "scaled.txt", digest(state.kept["strain"], *map(turbine.counting_digest, spots))
     if not memory.exists() or memory.read_bytes() != seen.encode():
@@ -63,6 +63,7 @@ def _fill(store: TurbineStore, turbine: Turbine, spot: ComputedSpot, state: Stat
             for table, parts in ((RECORDS, rows), (FAULTS, [])):
                 if (whole := with_new_rows(store.read_file(table, spot.id, month[0]), spans, parts)) is not None:
                     transaction.write(table, table.file_name(spot.id, month[0]), whole, compress=table is FAULTS)
+                    note_month(state, table, spot.id, month[0], has_rows=bool(whole))
             state.outdate_welds(spans[0][0])
             state.revision += 1
 

@@ -14,6 +14,7 @@ from flows.replay.formerly import follow_former_ids
 from flows.replay.intake import Intake, stored_plan
 from flows.replay.missing_history import note_earlier_turbines, note_missing_history
 from flows.replay.plan import keep_for_good
+from flows.replay.scaled import fill_from_rings
 from flows.workers import Workers
 from pipeline.spans import touches
 
@@ -42,6 +43,7 @@ def update_turbine(
         follow_sources(store, turbine.sources)
         for kind in turbine.sources:
             Intake(farm, turbine, kind, workers, until_us).run(share.part(SHARES[kind]))
+        fill_from_rings(store, turbine)
         if until_us is None:
             note_missing_history(farm, store, turbine)
         accumulate(store, turbine, workers, share.part(1 - sum(SHARES.values())), cores)

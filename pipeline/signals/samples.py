@@ -27,7 +27,10 @@ class Samples:
         """Some of the channels. Where they are sampled at a lower rate or at other instants, only their own stamps."""
         if rows == list(range(len(self.values))):
             return self
-        values = self.values[rows]
+        in_a_row = rows == list(range(rows[0], rows[0] + len(rows)))
+        values = self.values[rows[0] : rows[-1] + 1] if in_a_row else self.values[rows]
+        if not np.isnan(values[0]).any():
+            return Samples(self.time_us, values)
         own = ~np.isnan(values).all(axis=0)
         count = np.count_nonzero(own)
         if 0 < count < len(self) and (count < 0.9 * len(self) or _even(self.time_us[own], self.time_us)):

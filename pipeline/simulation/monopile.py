@@ -129,7 +129,7 @@ def _loads(pile: Monopile, state: State) -> tuple[float, Floats]:
     rotor_hz = 0.6 * min(max(wind / RATED_M_S, 0.7), 1.0)
     blades = state.producing * np.exp(-(((hz - rotor_hz) / 0.03) ** 2))
     thrust = _scaled(gusts + 0.002 * blades, 0.2 * mean_n)
-    top = _scaled(np.sqrt(gusts) + 0.3 * blades, 3 * mean_n)
+    top = _scaled(np.sqrt(gusts) / (1 + (hz / 0.8) ** 4) + 0.3 * blades, 3 * mean_n)
     peak_hz = 1 / state.peak_period_s  # JONSWAP's spectrum
     peaked = 3.3 ** np.exp(-(((hz / peak_hz - 1) / np.where(hz < peak_hz, 0.07, 0.09)) ** 2) / 2)
     waves = _scaled(hz**-5 * np.exp(-1.25 * (peak_hz / hz) ** 4) * peaked * (hz < 0.5), state.wave_height_m / 4)

@@ -45,10 +45,10 @@ def agreement(
     if not len(bins) or np.count_nonzero(both) < FEWEST_CELLS:
         return Agreement()
     window = _window(both.tobytes())
-    series = np.concatenate([ring_cells[1:], cells[1:]])
-    series -= (series * window).sum(axis=1, keepdims=True) / window.sum()
+    series = np.concatenate([own[1:, ::2] + own[1:, 1::2] for own in (ring_cells, cells)])  # half the work
+    series -= np.einsum("ij,j->i", series, window / window.sum())[:, None]
     series *= window
-    spectra = fft.rfft(series)[:, bins] * np.sqrt(2 / (len(window) * (window * window).sum()))
+    spectra = fft.rfft(series)[:, bins]
     power = (np.abs(spectra[:2]) ** 2).sum(axis=0)
     if not power.any():
         return Agreement()
@@ -91,7 +91,7 @@ def _expected(structure: Structure, sensors: tuple[Sensor, Sensor], cells: int) 
     """Give the band's bins, the second sensor's reading over the first's, and weights that level the loads' spectra."""
     hz, first_hz = fft.rfftfreq(cells, CELL_S), first_frequency_hz(structure)
     believed = np.minimum(*(sensor.belief(hz) for sensor in sensors)) > 0.5
-    bins = np.flatnonzero((hz > BAND[0] * first_hz) & (hz < BAND[1] * first_hz) & believed)
+    bins = np.flatnonzero((hz > BAND[0] * first_hz) & (hz < BAND[1] * first_hz) & believed & (hz < hz[-1] / 2))
     response = Response(structure, hz[bins], PRIOR.damping)
     ring, other = (sensor.reads(response)[0] * sensor.passed(hz[bins]) for sensor in sensors)
     return bins, other / ring, hz[bins] ** 4
@@ -99,7 +99,10 @@ def _expected(structure: Structure, sensors: tuple[Sensor, Sensor], cells: int) 
 
 @lru_cache(maxsize=8)
 def _window(covered: bytes) -> Floats:
-    return ramp(distance_to(~np.pad(np.frombuffer(covered, bool), 1))[1:-1] / TAPER_CELLS)
+    """Give a taper for sums of two cells, scaled so that the squares of the spectrum add up to the variance."""
+    pairs = np.frombuffer(covered, bool).reshape(-1, 2).all(axis=1)
+    window = ramp(distance_to(~np.pad(pairs, 1))[1:-1] / (TAPER_CELLS / 2)) + 1e-12 * (not pairs.any())
+    return window / np.sqrt(2 * len(window) * (window * window).sum())
 
 
 def distance_to(marked: Bools) -> Floats:

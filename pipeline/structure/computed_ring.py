@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pipeline.arrays import Floats, Ints
-from pipeline.counting import Record, RingCounter
+from pipeline.counting import STATISTICS, Record, RingCounter
 from pipeline.signals.coverage import time_covered
 from pipeline.signals.record import Resolved, stresses_of
 from pipeline.signals.ring import Layout
 from pipeline.signals.samples import Samples
-from pipeline.signals.summary import FIRSTS, LASTS, NEXT_CHANGES, empty_summary
+from pipeline.signals.summary import FIRSTS, LASTS, NEXT_CHANGES, SUMMARY_COLUMNS, empty_summary
 from pipeline.structure.readings import Instrument
 from pipeline.structure.sensor_use import SCALED
 from pipeline.structure.shape import Structure
@@ -59,7 +59,8 @@ class ComputedCounter(RingCounter):
 
 def scaled_record(record: Record, factor: float, carrier: int, settings: str) -> Record:
     """Give a ring's record times a factor, to stand for a computed one whose raw samples are gone."""
-    values = {name: value * factor if name.endswith("_mpa") else value for name, value in record.values.items()}
+    names = (*STATISTICS, *SUMMARY_COLUMNS)
+    values = {name: record.values[name] * (factor if name.endswith("_mpa") else 1) for name in names}
     values |= {"gauges_used": float(SCALED | 1 << carrier), "gauges_faulty": 0.0}
     skeletons = record.skeletons
     if skeletons is not None:

@@ -9,7 +9,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pipeline.arrays import Floats
-from pipeline.signals.coverage import hole_us
 from pipeline.signals.record import Resolved
 from pipeline.signals.ring import Ring
 from pipeline.signals.shifts import level_shifts
@@ -22,7 +21,8 @@ from pipeline.structure.wiener import Sensor
 from pipeline.units import RECORD_US, SECOND_US
 
 CELLS = RECORD_US // CELL_US
-BRIDGED_US = SECOND_US // 2  # a hole up to this long, as a spike leaves, is closed by a straight line
+# A hole this short, or of one sample, is closed by a straight line. A longer one would cut off the second mode.
+BRIDGED_US = 150_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +82,7 @@ def read_record(
 
 
 def _reading(instrument: Instrument, resolved: Resolved) -> Reading:
-    cells, longest_us = np.zeros((3, CELLS)), int(max(hole_us(resolved.interval_us), BRIDGED_US))
+    cells, longest_us = np.zeros((3, CELLS)), int(max(2.5 * resolved.interval_us, BRIDGED_US))
     add_to_cells(resolved.time_us, resolved.stress, 0, longest_us, cells)
     # Rounded, so that a clock's jitter asks for no filter of its own.
     interval_s = round(float(f"{resolved.interval_us / SECOND_US:.2g}"), 2)

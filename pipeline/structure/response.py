@@ -30,12 +30,17 @@ class LoadCase:
     wave_height_m: float  # significant
     peak_periods_s: tuple[float, ...]  # the sea is the mean of a Pierson-Moskowitz spectrum for each
     damping: float  # of every mode, as a share of critical
+    top_moment: float = 1.0  # its size beside the thrust
 
     def spectra(self, structure: Structure, hz: Floats) -> Floats:
         """Give the one-sided spectra of the three loads."""
         size = (structure.hub_m - max(structure.cans[0].from_m, 0.0)) / REFERENCE_HUB_M
         thrust = (self.wind * THRUST_N * size**2) ** 2 * 4 * THRUST_TIME_S / (1 + 6 * THRUST_TIME_S * hz) ** (5 / 3)
-        top = (self.wind * TOP_MOMENT_NM * size**3) ** 2 / TOP_MOMENT_HZ / (1 + (hz / TOP_MOMENT_HZ) ** 4)
+        top = (
+            (self.wind * self.top_moment * TOP_MOMENT_NM * size**3) ** 2
+            / TOP_MOMENT_HZ
+            / (1 + (hz / TOP_MOMENT_HZ) ** 4)
+        )
         peak_hz, hz = 1 / np.array(self.peak_periods_s)[:, None], np.maximum(hz, 1e-3)
         waves = 5 / 16 * self.wave_height_m**2 * peak_hz**4 / hz**5 * np.exp(-1.25 * (peak_hz / hz) ** 4)
         return np.array([thrust, top, waves.mean(axis=0) / (1 + (hz / SHORTEST_WAVES_HZ) ** 12)])

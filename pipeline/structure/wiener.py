@@ -32,8 +32,8 @@ LIVELY_HZ = 2.0  # above the second mode a tower hardly moves
 
 # What a filter is tried on: three states along the wind while producing, one across it, and three while parked.
 TRIALS = (
-    LoadCase(1.0, 1.0, (5.0,), 0.07),
-    LoadCase(1.0, 3.0, (7.0,), 0.07),
+    LoadCase(1.0, 1.0, (5.0,), 0.07, top_moment=0.4),
+    LoadCase(1.0, 3.0, (7.0,), 0.07, top_moment=1.5),
     LoadCase(0.4, 1.5, (6.0,), 0.07),
     LoadCase(0.3, 2.0, (6.0,), 0.015),
     LoadCase(0.03, 1.0, (4.5,), 0.01),

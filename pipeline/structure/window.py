@@ -130,7 +130,8 @@ def _runs(covered: Bools) -> Iterator[tuple[int, int, slice]]:
 def _cells(index: int, before: Readings | None, middle: Readings, after: Readings | None) -> tuple[Bools, Floats]:
     """Give which of the window's cells an instrument covers, and what it read there in Nm or m/s2.
 
-    The neighbours are brought to the record's level, so that a gauge's step sets nothing swinging.
+    So that a step sets nothing swinging, the carrier's neighbours are brought to the record's level, and another
+    instrument's are left out.
     """
     cells, own, instrument = np.zeros((3, WIDTH)), middle.usable[index], middle.instruments[index]
     ends: list[tuple[Ints, Floats]] = []
@@ -140,6 +141,8 @@ def _cells(index: int, before: Readings | None, middle: Readings, after: Reading
         resolved, shift = reading.resolved, np.zeros(3)
         if side:
             shift = -side * false_jump(instrument.ring, *(resolved, own.resolved)[::-side])
+            if shift.any() and index != middle.carrier:
+                continue
         there, here = {
             -1: (slice(CELLS - MARGIN, None), slice(MARGIN)),
             0: (slice(None), slice(MARGIN, -MARGIN)),
@@ -158,4 +161,5 @@ def _cells(index: int, before: Readings | None, middle: Readings, after: Reading
     for (time_us, tips), (next_us, next_tips) in pairwise(ends):
         border = np.array([time_us[1], next_us[0]]), np.column_stack([tips[:, 1], next_tips[:, 0]])
         add_to_cells(*border, -MARGIN * CELL_US, own.longest_us, cells)
-    return cells[0] > 0.999, cells[1:] * instrument.unit
+    cells[1:] *= instrument.unit
+    return cells[0] > 0.999, cells[1:]
