@@ -29,8 +29,10 @@ class _LastFault(logging.Handler):
     """
 
     error: Exception | None = None
+    broken = 0  # connections that have failed or were lost
 
     def emit(self, record: logging.LogRecord) -> None:
+        self.broken += str(record.msg).startswith(("Connection failed", "%s: Connection lost"))
         if str(record.msg).startswith(("Connection failed", "Bootstrap connection")):
             faults = [each for each in record.args or () if isinstance(each, Exception)]
             # The last attempt is cut short by our own time limit, and says nothing of the cause.
@@ -39,6 +41,11 @@ class _LastFault(logging.Handler):
 
 
 _last_fault = _LastFault()
+
+
+def broken_connections() -> int:
+    """A count that rises whenever a connection to a broker breaks, which the library mends without a word."""
+    return _last_fault.broken
 
 
 class Outage:

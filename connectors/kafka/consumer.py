@@ -6,8 +6,10 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import dataclass, field
 
 from connectors.kafka.admission import Admission
+from connectors.kafka.bookmarks import Bookmarks
 from connectors.kafka.landing import Counting, Landing, add_counting
 from connectors.kafka.member import Member
 from connectors.settings.farm import Farm
@@ -19,36 +21,50 @@ _CATCH_UP_S = 60
 _REPORT_S = 600
 
 
+@dataclass
+class Pulse:
+    """What other threads may know of the poll loop."""
+
+    resting: threading.Event = field(default_factory=threading.Event)  # cleared while messages wait or are landed
+    answered_s: float = field(default_factory=time.monotonic)  # when the broker last did
+    lag: int = 0
+    messages: int = 0
+    dead_letters: int = 0
+    failing_turbines: int = 0  # set by whoever counts
+
+
 def consume(
     farm: Farm,
     stop: threading.Event,
     on_landed: Callable[[Counting], None],
     until_idle_s: float | None = None,
     patience_s: float = math.inf,
-    resting: threading.Event | None = None,
+    pulse: Pulse | None = None,
 ) -> Landing:
     """Land messages until `stop` is set, or none has come for `until_idle_s`; with 0, until those that wait are read.
 
     `on_landed` is told which turbines have something to count, and must return at once. An error in writing
-    passes up with nothing committed that it concerns. `resting` is cleared while messages wait or are being landed.
+    passes up with nothing committed that it concerns.
     """
-    resting = resting or threading.Event()
-    admission = Admission(farm)
+    pulse, admission, bookmarks = pulse or Pulse(), Admission(farm), Bookmarks(farm)
+    messages_before, letters_before = pulse.messages, pulse.dead_letters
     landing = Landing(farm.store, admission, admission.settings.land_within_s)
-    with closing(Member(admission.settings, admission.topics, stop, patience_s)) as member:
+    with closing(Member(admission.settings, admission.topics, bookmarks, stop, patience_s)) as member:
         heard_s = landed_s = told_s = reported_s = time.monotonic()
         landed: Counting = {}
         while not stop.is_set():
             records = member.poll()
-            resting.clear()
+            pulse.resting.clear()
             now_s = time.monotonic()
-            if member.newly_dealt():
+            if member.newly_dealt:
                 # A consumer that died may have left files that it had committed but not yet counted.
                 add_counting(landed, dict.fromkeys(turbine.id for turbine in farm.turbines) | landing.land_all())
+                bookmarks.hand_over(landing.safe_offsets())
                 landing.forget_offsets()
+                member.resume()
                 heard_s = now_s
             for record in records:
-                landing.add(record, now_s, time.time_ns() // 1000)
+                bookmarks.note(record, landing.add(record, now_s, time.time_ns() // 1000))
                 heard_s = now_s
                 if landing.messages % 20 == 0 and landing.full:
                     add_counting(landed, landing.land_all())
@@ -65,7 +81,12 @@ def consume(
                 on_landed(landed)
                 landed, told_s = {}, now_s
             if not member.behind:
-                resting.set()
+                pulse.resting.set()
+            pulse.lag, pulse.answered_s = member.lag, max(member.answered_s, pulse.answered_s)
+            pulse.messages, pulse.dead_letters = (
+                messages_before + landing.messages,
+                letters_before + landing.dead_letters,
+            )
             if now_s - reported_s >= _REPORT_S:
                 _report(landing)
                 reported_s = now_s
@@ -74,6 +95,7 @@ def consume(
         add_counting(landed, landing.land_all())
         on_landed(landed)
         member.commit(landing.safe_offsets())
+        bookmarks.hand_over(landing.safe_offsets())  # also where the broker is gone
     _report(landing)
     return landing
 

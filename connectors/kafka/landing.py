@@ -80,7 +80,8 @@ class Landing:
     def full(self) -> bool:
         return sum(held.size for held in self._held()) >= HELD_BYTES
 
-    def add(self, record: ConsumerRecord, now_s: float, now_us: int) -> None:
+    def add(self, record: ConsumerRecord, now_s: float, now_us: int) -> Admitted | None:
+        """Take a message in, and give what could be used of it."""
         verdict = self._admission.judge(record, now_us)
         if verdict.admitted:
             self._hold(record, verdict.admitted, now_s)
@@ -88,6 +89,7 @@ class Landing:
             self._set_aside(record, verdict.turbine, verdict.reason, now_s, now_us)
         self._next[TopicPartition(record.topic, record.partition)] = record.offset + 1
         self.messages += 1
+        return verdict.admitted
 
     def land_due(self, now_s: float) -> Counting:
         quiet = {turbine for turbine, quiet_s in self._quiet_s.items() if quiet_s <= now_s}

@@ -85,6 +85,7 @@ def read_status(farm: Farm, now_us: int | None = None) -> Status:
     """The latest results, with the alerts that are open at `now_us`, which is the present by default."""
     now_us = time.time_ns() // 1000 if now_us is None else now_us
     store, letters = Store(farm.store), _dead_letters(farm)
+    lost = _lost_messages(farm)
     summaries = [read_summaries(farm.store, turbine.id) for turbine in farm.turbines]
     states = [data_ends(store, turbine) for turbine in farm.turbines]
     dates = [next((entry.as_of_us for entry in stored.values()), None) for stored in summaries]
@@ -95,11 +96,13 @@ def read_status(farm: Farm, now_us: int | None = None) -> Status:
         behind = _left_behind(as_of_us, farm_date_us, end_us, slack_us)
         doubts = damaged or behind + silent_streams(farm, turbine, ends_us, now_us)
         doubts += [letters.pop(turbine.id)] if turbine.id in letters else []
+        doubts += [alarm for alarm in lost if alarm.turbine == turbine.id]
         by_today = silent_files(farm, turbine, ends_us, now_us) + _earlier_version(stored.values())
         welds += _welds(farm, turbine, stored, doubts, by_today, now_us)
         times = {"as_of": as_of_us, "newest_data": newest_data(ends_us), "newest_strain": ends_us.get("strain")}
         turbines.append({"turbine": turbine.id, **{name: _iso(time_us) for name, time_us in times.items()}})
     own = [*_other_date(farm_date_us, end_us, slack_us), *letters.values()]
+    own += [alarm for alarm in lost if alarm.turbine is None]
     return Status(farm.name, farm_date_us, welds, turbines, [farm.alerts.with_muting(alert, now_us) for alert in own])
 
 
@@ -168,6 +171,14 @@ def _other_date(as_of_us: int | None, end_us: int | None, slack_us: int) -> list
         return [Alert("not_current", text, since=iso(as_of_us))]
     text = f"the data ends at {iso(end_us)}; the time from then to the assessment's date is estimated"
     return [Alert("assessment_date", text, since=iso(end_us))]
+
+
+def _lost_messages(farm: Farm) -> list[Alert]:
+    if not (farm.store / "_kafka").exists():
+        return []
+    from flows.live.lost_messages import lost_message_alarms
+
+    return lost_message_alarms(farm)
 
 
 def _dead_letters(farm: Farm) -> dict[str, Alert]:

@@ -14,6 +14,7 @@ from flows.assessment.farm import Round, assess_turbine
 from flows.assessment.publish import publish
 from flows.faults import Faults, StoppedError
 from flows.live.compaction import SETTLED_S, tidy_turbine
+from flows.live.lost_messages import close_filled_losses
 from flows.progress import Share
 from flows.replay.turbine import update_turbine
 from flows.workers import Workers
@@ -59,10 +60,11 @@ def count_all(farm: Farm, checkpoint: Checkpoint, workers: Workers) -> None:
 
 def tidy(farm: Farm, settled_s: float, checkpoint: Checkpoint, workers: Workers) -> None:
     _each("compact", lambda turbine: tidy_turbine(farm, turbine, settled_s), farm.turbines, checkpoint, workers)
+    close_filled_losses(farm)
 
 
 def assess(farm: Farm, checkpoint: Checkpoint, workers: Workers) -> None:
-    shared, faults = Round(farm), {}
+    shared, faults = Round(farm), dict[str, Exception]()
 
     def assess_one(turbine: Turbine) -> None:
         with ExitStack() as turns:

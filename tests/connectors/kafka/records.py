@@ -18,7 +18,8 @@ def live_farm(folder, kafka="", turbines=("T01", "T02")):
 def record(body, key="T01", topic="strain", offset=0, partition=0, headers=()):
     value = json.dumps(body).encode() if isinstance(body, dict) else body
     key = key.encode() if isinstance(key, str) else key
-    return SimpleNamespace(topic=topic, partition=partition, offset=offset, key=key, value=value, headers=headers)
+    place = {"topic": topic, "partition": partition, "offset": offset}
+    return SimpleNamespace(**place, key=key, value=value, headers=headers, timestamp=0)
 
 
 def strain(second=0, seconds=10, **changes):

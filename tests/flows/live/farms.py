@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from kafka import KafkaConsumer, KafkaProducer, TopicPartition
+from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer, TopicPartition
 
 from connectors.settings.farm import load_farm
 from flows.live.send import Sending, archive_messages
@@ -69,6 +69,14 @@ class LiveFarm:
         with closing(KafkaProducer(bootstrap_servers=self.address)) as producer:
             for topic in self.topics.values():
                 producer.partitions_for(topic)
+
+    def admin(self):
+        return closing(KafkaAdminClient(bootstrap_servers=self.address))
+
+    def delete_messages(self):
+        """What retention does: the log's start moves to its end."""
+        with self.admin() as admin, closing(KafkaConsumer(bootstrap_servers=self.address)) as look:
+            admin.delete_records(look.end_offsets([TopicPartition(self.topics["strain"], index) for index in range(4)]))
 
     def produce(self, messages, **options):
         """Takes (topic, key, payload), or messages of the reference gateway."""
