@@ -1,7 +1,6 @@
 """The command line."""
 
 import gc
-import logging
 import os
 import sys
 from importlib import import_module
@@ -10,6 +9,7 @@ from typing import Annotated
 import typer
 
 import beachmark
+from connectors.logs import set_up_logs
 from connectors.output_streams import set_up_streams
 from pipeline.errors import InputError
 
@@ -52,13 +52,6 @@ def application(wanted: str | None = None) -> typer.Typer:
     return app
 
 
-class _StandardError(logging.Handler):
-    """Finds standard error anew for each line, so that lines come out above a progress bar."""
-
-    def emit(self, record: logging.LogRecord) -> None:
-        print(self.format(record), file=sys.stderr, flush=True)
-
-
 def start() -> None:
     """The program's entry. Imports make many objects and no garbage; collecting slows `status` and each exit."""
     if sys.argv[1:2] == ["status"]:
@@ -73,10 +66,7 @@ def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     # The work is spread over the cores by records. Idle BLAS threads would only spin beside it.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for package in ("beachmark", "flows", "connectors"):
-        logger = logging.getLogger(package)
-        logger.handlers, logger.propagate = [_StandardError()], False
-        logger.setLevel(logging.INFO)
+    set_up_logs()
     set_up_streams()
     try:
         application(arguments[0] if arguments else None)(arguments, prog_name="beachmark")

@@ -1,9 +1,9 @@
 """Checks that a Dask cluster can run a farm's steps."""
 
-from importlib import import_module
 from pathlib import Path
 
 from connectors.release import version
+from flows import prefect_defaults  # noqa: F401  (so a worker that runs `_look` reports no usage)
 from pipeline.errors import InputError
 
 PATIENCE_S = 10.0
@@ -35,5 +35,4 @@ def cluster_threads(address: str, farm_file: Path) -> int:
 
 
 def _look(farm_file: Path) -> tuple[str, bool]:
-    import_module("flows.engine")  # turns Prefect's usage reports off, before a task imports Prefect
     return version(), farm_file.is_file()

@@ -1,5 +1,6 @@
 """Prefect's set-up. Import `flow` and `task` from here, so that the defaults stand before Prefect reads them."""
 
+import logging
 import os
 import subprocess
 import sys
@@ -9,29 +10,21 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from flows import prefect_defaults  # noqa: F401
+
+# isort: split
+import httpx
+from prefect import flow, get_client, task
+from prefect.cache_policies import NO_CACHE
+from prefect.context import get_settings_context
+from prefect.settings import PREFECT_API_URL, temporary_settings
+from prefect.task_runners import ThreadPoolTaskRunner
+
 from flows.cluster import cluster_threads
 from flows.workers import Pending, Result, Workers
 from pipeline.errors import InputError
 
-ENVIRONMENT = {
-    # Prefect reports usage unless it is told not to.
-    "DO_NOT_TRACK": "1",
-    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
-    "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
-    "PREFECT_SERVER_ALLOW_EPHEMERAL_MODE": "true",
-    "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "180",
-    # An error reaches the caller, who reports it once. Prefect would log it again, with a traceback for each task.
-    "PREFECT_LOGGING_LEVEL": "CRITICAL",
-    "PREFECT_LOGGING_ROOT_LEVEL": "ERROR",
-}
-for _name, _value in ENVIRONMENT.items():
-    os.environ.setdefault(_name, _value)
-
-import httpx  # noqa: E402
-from prefect import flow, get_client, task  # noqa: E402
-from prefect.cache_policies import NO_CACHE  # noqa: E402
-from prefect.settings import PREFECT_API_URL, temporary_settings  # noqa: E402
-from prefect.task_runners import ThreadPoolTaskRunner  # noqa: E402
+log = logging.getLogger(__name__)
 
 __all__ = ["Tasks", "connect", "flow", "task", "task_runner"]
 
@@ -66,12 +59,7 @@ def connect() -> str:
     Gives the server's address.
     """
     if url := PREFECT_API_URL.value():
-        with get_client(sync_client=True) as client:
-            if isinstance(error := client.api_healthcheck(), httpx.TransportError):
-                raise InputError(
-                    f"no Prefect server answers at {httpx.URL(url).copy_with(userinfo=b'')} ({error}). "
-                    "Start it, unset PREFECT_API_URL to use the embedded one, or add --no-prefect."
-                )
+        _check_server(url)
         return url
     from prefect.server.api.server import SubprocessASGIServer  # seconds that a client of a real server need not spend
 
@@ -97,6 +85,28 @@ def connect() -> str:
         server = WatchedServer()
         server.start()
     return server.api_url
+
+
+def _check_server(url: str) -> None:
+    """Refuse a server that cannot be used, and name one that can: the user may have forgotten that it is set."""
+    place = httpx.URL(url).copy_with(userinfo=b"", query=None)
+    profile = f"your Prefect settings, profile {get_settings_context().profile.name!r}"
+    source = "PREFECT_API_URL" if os.environ.get("PREFECT_API_URL") else profile
+    otherwise = f"take it out of {source} to use the embedded one, or add --no-prefect."
+    try:
+        with get_client(sync_client=True) as client:
+            client.hello().raise_for_status()  # the health route asks for no login
+    except httpx.TransportError as error:
+        raise InputError(f"no Prefect server answers at {place} ({error}). Start it, {otherwise}") from None
+    except httpx.HTTPStatusError as error:
+        remedy = (
+            "Set PREFECT_API_AUTH_STRING, or PREFECT_API_KEY for Prefect Cloud"
+            if error.response.status_code in (httpx.codes.UNAUTHORIZED, httpx.codes.FORBIDDEN)
+            else "Check the address, which usually ends in /api"
+        )
+        answer = f"{error.response.status_code} {error.response.reason_phrase}"
+        raise InputError(f"the Prefect server at {place} answers {answer}. {remedy}; or {otherwise}") from None
+    log.info("Runs and the table of lives go to the Prefect server at %s, from %s.", place, source)
 
 
 @contextmanager

@@ -2,27 +2,28 @@
 
 from datetime import datetime
 
-from connectors.settings.farm import load_farm
-from flows import jobs
+from flows import steps
 from flows.assessment.publish import farm_table
 from flows.engine import Tasks, flow
+from flows.flow_runs import farm_run
+from flows.workers import all_cores
 from pipeline.units import to_us
 
 
 @flow(name="beachmark-replay", persist_result=False)
 def replay_flow(farm_file: str, workers: int | None = None) -> None:
     """Count, accumulate, assess and publish whatever is new or changed."""
-    farm = load_farm(farm_file)
-    jobs.replay(farm, Tasks(workers or jobs.all_cores()))
-    _attach(farm_table(farm))
+    with farm_run("replay", farm_file) as farm:
+        steps.replay(farm, Tasks(workers or all_cores()))
+        _attach(farm_table(farm))
 
 
 @flow(name="beachmark-assessment", persist_result=False)
 def assessment_flow(farm_file: str, as_of: datetime | None = None) -> None:
     """Assess every weld and publish the dashboard."""
-    farm = load_farm(farm_file)
-    jobs.assess(farm, None if as_of is None else to_us(as_of), Tasks(jobs.all_cores()))
-    _attach(farm_table(farm))
+    with farm_run("assessment", farm_file) as farm:
+        steps.assess(farm, None if as_of is None else to_us(as_of), Tasks(all_cores()))
+        _attach(farm_table(farm))
 
 
 def _attach(table: list[dict[str, object]]) -> None:

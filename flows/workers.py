@@ -1,7 +1,9 @@
 """Where the steps of a job run: in the caller, on threads, or as Prefect tasks."""
 
-from collections.abc import Callable, Iterable
+import os
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from contextvars import copy_context
 from typing import Protocol, TypeVar
 
@@ -41,6 +43,19 @@ class Threads(Workers):
 
     def submit(self, name: str, work: Callable[[], Result]) -> Future[Result]:
         return self._pool.submit(work)
+
+
+def all_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def local_workers(count: int) -> Iterator[Workers]:
+    pool = ThreadPoolExecutor(count)
+    try:
+        yield Threads(pool, count) if count > 1 else Workers()
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def side_by_side(function: Callable[[Item], Result], items: Iterable[Item], threads: int) -> list[Result]:

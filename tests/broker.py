@@ -1,6 +1,7 @@
 """A real Kafka broker on loopback, and `beachmark` as a process beside it."""
 
 import atexit
+import signal
 import socket
 import subprocess
 import sys
@@ -15,6 +16,10 @@ _RUN = ROOT / "deploy" / "kafka" / "run"
 _PORTS = range(10_000, 20_000)
 _claims = ExitStack()
 atexit.register(_claims.close)
+
+# A shell's background job ignores SIGINT, and its children inherit that. A Prefect worker stops by sending itself one.
+if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def free_port():

@@ -9,7 +9,9 @@ from beachmark.commands.options import FarmFile
 
 def dashboard(
     farm: FarmFile,
-    serve: Annotated[bool, typer.Option("--serve", help="Then serve it, until Ctrl+C.")] = False,
+    serve: Annotated[
+        bool, typer.Option("--serve", help="Then serve it, with /metrics and /health, until Ctrl+C.")
+    ] = False,
     host: Annotated[str, typer.Option(help="The address to serve on. There is no login.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535, help="The port to serve on; 0 takes a free one.")] = 8000,
 ) -> None:
@@ -18,9 +20,13 @@ def dashboard(
     from connectors.settings.farm import load_farm
     from flows.assessment.publish import publish
 
-    index = publish(load_farm(farm))
+    settings = load_farm(farm)
+    index = publish(settings)
     if serve:
-        server = Server(index.parent, host, port)
+        from connectors.settings.live import latest_farm
+        from flows.metrics import metric_routes
+
+        server = Server(index.parent, host, port, metric_routes(latest_farm(settings)))
         print(server.url, flush=True)
         server.run()
     else:

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from beachmark.commands.options import AsJson, FarmFile
+from pipeline.errors import InputError
 
 
 class FailOn(StrEnum):
@@ -25,14 +26,22 @@ def status(
     fail_on: Annotated[
         FailOn | None, typer.Option(help="Exit with status 1 if an alert of this level or above is open and not muted.")
     ] = None,
+    metrics: Annotated[bool, typer.Option("--metrics", help="Print Prometheus' text format.")] = False,
 ) -> None:
     """Show the latest results and the open alerts."""
     from connectors.settings.farm import load_farm
     from connectors.status_table import print_status
     from flows.assessment.status import read_status, short_lives
 
-    latest = read_status(load_farm(farm_file))
-    if as_json:
+    if as_json and metrics:
+        raise InputError("--json and --metrics are two formats of one answer; give one of them.")
+    farm = load_farm(farm_file)
+    latest = read_status(farm)
+    if metrics:
+        from flows.metrics import metrics_text
+
+        print(metrics_text(farm, latest), end="")
+    elif as_json:
         print(json.dumps(latest.to_json(), indent=2))
     else:
         print_status(latest.to_json())

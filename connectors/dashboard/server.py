@@ -1,4 +1,4 @@
-"""A web server for the dashboard's own files, and for nothing else in or beyond its folder."""
+"""A web server for the dashboard's own files and for metrics, and for nothing else in or beyond its folder."""
 
 import hashlib
 import logging
@@ -13,6 +13,7 @@ from typing import Any
 from urllib.parse import unquote
 
 from connectors.dashboard.folder import INDEX, published_names
+from connectors.dashboard.routes import Reply, Routes
 from pipeline.errors import InputError
 
 logger = logging.getLogger(__name__)
@@ -21,14 +22,16 @@ _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".
 
 
 class Server(ThreadingHTTPServer):
-    def __init__(self, folder: Path, host: str, port: int) -> None:
-        self.folder = folder.resolve()
+    def __init__(
+        self, folder: Path | None, host: str, port: int, routes: Routes | None = None, flags: str = "--port or --host"
+    ) -> None:
+        self.folder, self.routes = folder and folder.resolve(), routes or {}
         self.address_family = socket.AF_INET6 if ":" in host else socket.AF_INET
         try:
             super().__init__((host, port), _Handler)
         except OSError as error:
             raise InputError(
-                f"cannot serve on {host}, port {port}: {error.strerror}. Choose another --port or --host."
+                f"cannot serve on {host}, port {port}: {error.strerror}. Choose another {flags}."
             ) from None
         self.is_local = _is_loopback(str(self.server_address[0]))
 
@@ -50,6 +53,8 @@ class Server(ThreadingHTTPServer):
             self.serve_forever()
 
     def content(self, name: str) -> bytes | None:
+        if self.folder is None:
+            return None
         path = self.folder / name
         if name not in published_names(self.folder) or not path.resolve().is_relative_to(self.folder):
             return None
@@ -68,6 +73,8 @@ class _Handler(BaseHTTPRequestHandler):
         if self.server.is_local and not _is_loopback(_host_name(self.headers.get("Host", "localhost"))):
             return self.send_error(HTTPStatus.FORBIDDEN, "Open the dashboard as localhost, or serve it with --host")
         name = unquote(self.path.partition("?")[0]).removeprefix("/")
+        if route := self.server.routes.get(name):
+            return self._reply(route())
         name += INDEX if not name or name.endswith("/") else ""
         content = self.server.content(name)
         if content is None:
@@ -80,10 +87,17 @@ class _Handler(BaseHTTPRequestHandler):
         tag = f'"{hashlib.sha256(content).hexdigest()[:16]}"'
         cached = self.headers.get("If-None-Match") == tag
         self.send_response(HTTPStatus.NOT_MODIFIED if cached else HTTPStatus.OK)
-        self.send_header("Content-Type", f"{_TYPES.get(Path(name).suffix, 'text/plain')}; charset=utf-8")
+        self.send_header("ETag", tag)
+        self._finish(_TYPES.get(Path(name).suffix, "text/plain"), content, cached)
+
+    def _reply(self, reply: Reply) -> None:
+        self.send_response(HTTPStatus.OK if reply.is_sound else HTTPStatus.SERVICE_UNAVAILABLE)
+        self._finish(reply.content_type, reply.text.encode())
+
+    def _finish(self, content_type: str, content: bytes, cached: bool = False) -> None:
+        self.send_header("Content-Type", f"{content_type}; charset=utf-8")
         self.send_header("Content-Length", str(len(content)))
         self.send_header("Cache-Control", "no-cache")
-        self.send_header("ETag", tag)
         self.send_header("X-Content-Type-Options", "nosniff")
         self.end_headers()
         if self.command == "GET" and not cached:

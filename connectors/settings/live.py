@@ -2,6 +2,8 @@
 
 import logging
 import os
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from connectors.settings.farm import Farm, load_farm
@@ -36,6 +38,18 @@ def kafka_settings(farm: Farm) -> KafkaSettings:
     if farm.kafka is None:
         raise InputError(f'{farm.path}: there is no [kafka] table. Add one, with bootstrap = "host:port".')
     return farm.kafka
+
+
+def latest_farm(farm: Farm) -> Callable[[], Farm]:
+    """A function that reads the farm file anew, and gives the last sound version while the file has a fault."""
+
+    def latest() -> Farm:
+        nonlocal farm
+        with suppress(InputError):
+            farm = with_brokers(load_farm(farm.path), None)
+        return farm
+
+    return latest
 
 
 class LiveSettings:

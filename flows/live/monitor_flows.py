@@ -4,12 +4,11 @@ from collections.abc import Callable
 from contextvars import ContextVar
 from typing import Any
 
-from connectors.settings.farm import load_farm
 from connectors.settings.live import with_brokers
-from flows import jobs
 from flows.engine import Tasks, ThreadPoolTaskRunner, flow
+from flows.flow_runs import farm_run
 from flows.live import monitor
-from flows.workers import Workers
+from flows.workers import Workers, all_cores
 
 # Beside the parameters, which Prefect would walk through and store with every run.
 _job: ContextVar[Callable[[], None]] = ContextVar("job")
@@ -18,7 +17,8 @@ _job: ContextVar[Callable[[], None]] = ContextVar("job")
 @flow(name="beachmark-monitor", persist_result=False)
 def monitor_flow(farm_file: str) -> None:
     """Land what waits in Kafka, count and accumulate what is new, and compact the days that are over."""
-    monitor.monitor(with_brokers(load_farm(farm_file), None), Tasks(jobs.all_cores()))
+    with farm_run("monitor", farm_file, assesses=False) as farm:
+        monitor.monitor(with_brokers(farm, None), Tasks(all_cores()))
 
 
 @flow(name="beachmark-stream", flow_run_name="{step} {farm}", persist_result=False)

@@ -5,8 +5,7 @@ import re
 import time
 from collections.abc import Callable
 
-from flows.jobs import local_workers
-from flows.workers import Workers
+from flows.workers import Workers, local_workers
 
 log = logging.getLogger(__name__)
 

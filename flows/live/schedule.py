@@ -8,10 +8,12 @@ from functools import partial
 from pathlib import Path
 
 from connectors.settings.farm import Farm, load_farm
-from connectors.settings.live import with_brokers
+from connectors.settings.live import latest_farm, with_brokers
 from connectors.store.names import safe_name
 from flows import jobs
 from flows.live import monitor
+from flows.notices import announcing, watching
+from flows.workers import all_cores, local_workers
 from pipeline.units import RECORD_S
 
 log = logging.getLogger(__name__)
@@ -19,10 +21,16 @@ log = logging.getLogger(__name__)
 # A minute after each record ends, and when the day's last one is in. Times are UTC.
 MONITOR_CRON, ASSESSMENT_CRON = "1-59/10 * * * *", "15 0 * * *"
 _MONITOR_S, _ASSESSMENT_S = (RECORD_S, 60), (86_400, 900)  # the same, as a period and the time into it
+_RUNS_AT_ONCE = 2  # after a long stop, every run that was missed is due
 
 
 def schedule_farm(farm: Farm, stop: threading.Event, use_prefect: bool = True) -> None:
     with_brokers(farm, None)  # a slip in the environment is told now, not in each run
+    with watching(latest_farm(farm)):  # also while no run starts, as when the Prefect server is down
+        _schedule(farm, stop, use_prefect)
+
+
+def _schedule(farm: Farm, stop: threading.Event, use_prefect: bool) -> None:
     if not use_prefect:
         return _by_the_clock(partial(_monitor, farm.path), partial(_assess, farm.path), stop)
     from flows import engine, prefect_flows
@@ -42,22 +50,21 @@ def _serve(farm: Farm, stop: threading.Event) -> None:
 
     # isort: split
     from prefect import serve
-    from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy
     from prefect.types.entrypoint import EntrypointType
 
+    # No concurrency limit on the server: a power cut leaves its slot taken, and every later run is cancelled.
     deployments = [
         flow.to_deployment(
             safe_name(farm.name).partition("~")[0].lower(),
             cron=cron,
             parameters={"farm_file": str(farm.path)},
-            concurrency_limit=ConcurrencyLimitConfig(limit=1, collision_strategy=ConcurrencyLimitStrategy.CANCEL_NEW),
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
         for flow, cron in ((monitor_flows.monitor_flow, MONITOR_CRON), (prefect_flows.assessment_flow, ASSESSMENT_CRON))
     ]
     log.info("Serving the monitor (every ten minutes) and the assessment (daily at 00:15 UTC) on the Prefect server.")
     if not stop.is_set():
-        serve(*deployments, print_starting_message=False)  # type: ignore[arg-type]
+        serve(*deployments, limit=_RUNS_AT_ONCE, print_starting_message=False)  # type: ignore[arg-type]
 
 
 def _by_the_clock(
@@ -80,8 +87,9 @@ def _by_the_clock(
 
 
 def _monitor(path: Path) -> None:
-    with jobs.local_workers(jobs.all_cores()) as workers:
-        monitor.monitor(with_brokers(load_farm(path), None), workers)
+    farm = with_brokers(load_farm(path), None)
+    with announcing(farm, assessed=False), local_workers(all_cores()) as workers:
+        monitor.monitor(farm, workers)
 
 
 def _assess(path: Path) -> None:

@@ -5,10 +5,10 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import partial
 
-from connectors.kafka.consumer import consume
+from connectors.kafka.consumer import Pulse, consume
 from connectors.kafka.landing import Counting, add_counting
 from connectors.settings.farm import Farm
 from connectors.settings.live import LiveSettings
@@ -16,12 +16,14 @@ from connectors.store.store import Store
 from flows.assessment.farm import data_end
 from flows.assessment.status import LIVE_LEAD_US
 from flows.faults import StoppedError, is_disk_fault
-from flows.jobs import all_cores
 from flows.live import monitor
 from flows.live.compaction import SETTLED_S
 from flows.live.monitor import TurbinesFailedError
 from flows.live.runs import Runs
+from flows.live.stream_metrics import serving_metrics
+from flows.notices import announcing, watching
 from flows.replay.listing import archive_has_changed
+from flows.workers import all_cores
 from pipeline.errors import InputError
 from pipeline.units import iso
 
@@ -44,13 +46,19 @@ def stream_farm(
     until_idle_s: float | None = None,
     workers: int | None = None,
     use_prefect: bool = True,
+    metrics_at: tuple[str, int] | None = None,
 ) -> None:
     """Run until `stop` is set, or until the topics fall idle; only the second ends with an assessment."""
-    runs, threads = Runs(settings.farm.name, use_prefect), workers or all_cores()
-    while not stop.is_set():
-        if _Stream(settings, stop, runs, threads).run(until_idle_s):
-            _finish(settings.farm, stop, runs, threads)
-            return
+    pulse = Pulse()
+    with watching(lambda: settings.farm), ExitStack() as server:
+        if metrics_at:
+            server.enter_context(serving_metrics(lambda: settings.farm, pulse, *metrics_at))
+        runs, threads = Runs(settings.farm.name, use_prefect), workers or all_cores()
+        while not stop.is_set():
+            if _Stream(settings, stop, runs, threads, pulse).run(until_idle_s):
+                with announcing(settings.farm):
+                    _finish(settings.farm, stop, runs, threads)
+                return
     log.info("Stopped. All that was read is stored; the next start goes on from there.")
 
 
@@ -78,11 +86,11 @@ def _end_if_set(event: threading.Event) -> None:
 class _Stream:
     """The time for which one version of the farm file holds."""
 
-    def __init__(self, settings: LiveSettings, stop: threading.Event, runs: Runs, threads: int) -> None:
+    def __init__(self, settings: LiveSettings, stop: threading.Event, runs: Runs, threads: int, pulse: Pulse) -> None:
         self._settings, self._farm, self._stop, self._runs, self._threads = settings, settings.farm, stop, runs, threads
         self._end, self._landed, self._resting = threading.Event(), threading.Event(), threading.Event()
-        self._reader_resting = threading.Event()
-        self._reader_resting.set()
+        self._pulse = pulse
+        pulse.resting.set()
         self._pending: Counting = {}
         self._lock = threading.Lock()
         self._fatal: BaseException | None = None
@@ -97,7 +105,7 @@ class _Stream:
         for thread in threads:
             thread.start()
         try:
-            consume(self._farm, self._end, self._add, until_idle_s, resting=self._reader_resting)
+            consume(self._farm, self._end, self._add, until_idle_s, pulse=self._pulse)
             idle = not self._end.is_set()
         finally:
             self._end.set()
@@ -149,6 +157,7 @@ class _Stream:
             except TurbinesFailedError as error:
                 failed |= error.faults.keys()
                 retry_s = min(retry_s, time.monotonic() + RETRY_S)
+            self._pulse.failing_turbines = len(failed)
 
     def _keep_house(self) -> None:
         """Assess once a day, by the clock or by the data, whichever runs faster; compact; and look at the archives."""
@@ -194,7 +203,7 @@ class _Stream:
     def _give_way(self) -> None:
         """Fresh records come first, but not for ever."""
         deadline_s = time.monotonic() + _GIVE_WAY_S
-        while not (self._reader_resting.is_set() and self._resting.is_set()) and time.monotonic() < deadline_s:
+        while not (self._pulse.resting.is_set() and self._resting.is_set()) and time.monotonic() < deadline_s:
             if self._end.wait(_TICK_S / 5):
                 break
         _end_if_set(self._end)

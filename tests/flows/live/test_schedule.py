@@ -8,6 +8,7 @@ import pytest
 
 from flows.live.runs import Runs
 from flows.live.schedule import ASSESSMENT_CRON, MONITOR_CRON
+from flows.prefect_defaults import ENVIRONMENT
 from tests.broker import PATIENCE_S, ROOT, Process, free_port, wait_until
 
 pytestmark = [pytest.mark.kafka, pytest.mark.prefect]
@@ -17,8 +18,6 @@ PREFECT = (sys.executable, "-m", "prefect", "--no-prompt")
 
 class Server:
     def __init__(self, folder):
-        from flows.engine import ENVIRONMENT
-
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}/api"
         own = {"PREFECT_API_URL": self.url, "PREFECT_HOME": str(folder), "PREFECT_SERVER_UI_ENABLED": "false"}
