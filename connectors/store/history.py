@@ -7,7 +7,7 @@ from connectors.store.columns import array, ragged_array, rows_where
 from connectors.store.files import read_parquet
 from connectors.store.store import TurbineStore
 from connectors.store.tables import DAMAGE, DAYS
-from pipeline.arrays import Floats
+from pipeline.arrays import Floats, Singles
 from pipeline.fatigue.history import CLASSES, DayHistory, RecordHistory, WeldHistory, class_spectrum
 from pipeline.spans import FOREVER
 from pipeline.units import RECORD_US
@@ -25,15 +25,21 @@ def angle_column(quantity: str, angle_deg: int) -> str:
     return f"{quantity}_at_{angle_deg:03}_deg"
 
 
-def read_history(store: TurbineStore, weld: str, until_us: int | None = None) -> WeldHistory | None:
-    """The days whose records all end by `until_us`; None where there is no usable record."""
+def read_history(
+    store: TurbineStore, weld: str, until_us: int | None = None, angle: int | None = None, round_ring: bool = False
+) -> WeldHistory | None:
+    """Read the days whose records all end by `until_us`; None where there is no usable record.
+
+    The history is of the angle with the index `angle`, by default of that with the most damage. `round_ring` adds
+    what every angle took in each record.
+    """
     last = last_day(store, weld, FOREVER if until_us is None else until_us)
     if last is None:
         return None
     angles_deg, end_us = array(last, "angle_deg"), int(array(last, "last_record")[0]) + RECORD_US
     by_angle = {field.name: array(last, field.name) for field in last.schema if pa.types.is_floating(field.type)}
     # Opposite sides of a ring of moments differ by rounding alone, which must not decide between them.
-    hot_spot = int(np.argmax(by_angle["miner"] >= by_angle["miner"].max() * (1 - 1e-12)))
+    hot_spot = int(np.argmax(by_angle["miner"] >= by_angle["miner"].max() * (1 - 1e-12))) if angle is None else angle
     days, by_angle["highest_mpa"] = _days(store, weld, hot_spot, len(angles_deg), end_us)
     del by_angle["lowest_mpa"], by_angle["mean_mpa"]
 
@@ -44,7 +50,15 @@ def read_history(store: TurbineStore, weld: str, until_us: int | None = None) ->
     records = RecordHistory(array(rows, "start"), array(rows, "coverage"), values[0], values[1:])
     _, checkpoint = ragged_array(last.slice(hot_spot, 1), "checkpoint", np.float64)
     residue, shifts = checkpoint[int(checkpoint[0]) :], int(np.count_nonzero(array(rows, "level_shift_mpa")))
-    return WeldHistory(angles_deg.astype(np.float64), hot_spot, end_us, records, days, residue, by_angle, shifts)
+    sums = _round_ring(store, weld, angles_deg, end_us) if round_ring and len(angles_deg) > 1 else None
+    return WeldHistory(angles_deg.astype(np.float64), hot_spot, end_us, records, days, residue, by_angle, shifts, sums)
+
+
+def _round_ring(store: TurbineStore, weld: str, angles_deg: Floats, end_us: int) -> Singles:
+    names = [angle_column("sum4_mpa4", int(angle)) for angle in angles_deg]
+    rows = store.read(DAMAGE, names, weld, end_us=end_us)
+    assert rows is not None
+    return np.array([array(rows, name) for name in names], np.float32)
 
 
 def last_day(store: TurbineStore, weld: str, until_us: int, columns: list[str] | None = None) -> pa.Table | None:

@@ -141,13 +141,14 @@ def _assess(
     from connectors.store.gauge_faults import gauge_faults
     from connectors.store.history import read_history
     from connectors.store.quality import data_alerts, file_alerts
-    from flows.assessment.load import Strain
+    from flows.assessment.load import Strain, at_worst_angle
     from flows.assessment.weld import assess_weld
 
     source, source_weld = lender(farm, turbine, weld)
     store = Store(farm.store).turbine(source.id)
-    history = read_history(store, source_weld.id, as_of_us)
+    history = read_history(store, source_weld.id, as_of_us, round_ring=True)
     strain = None if history is None else Strain(source, source_weld, history, conditions(source.id))
+    strain = strain and at_worst_angle(strain, weld, as_of_us, partial(read_history, store, source_weld.id, as_of_us))
     result = assess_weld(turbine, weld, strain, conditions(turbine.id), as_of_us)
     of_data = data_alerts(store, source, source_weld.ring_id, as_of_us)
     faults = gauge_faults(store, weld.ring_id, as_of_us) if source is turbine else []

@@ -151,10 +151,9 @@ def _bins(bins: Bins) -> str:
     if not bins.by_wind:
         return "one for all conditions, since there is no wind speed beside the strain"
     grid = bins.grid
-    sectors = f"; weighted by {grid.direction_sectors} sectors of wind direction"
     return (
         f"{len(grid.from_m_s)} ranges of wind speed, split by state and by sea where those are known, and merged "
-        f"below {grid.min_records} records{sectors if (bins.sector_weights != 1).any() else ''}"
+        f"below {grid.min_records} records"
     )
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeline.arrays import Floats, Ints
+from pipeline.arrays import Floats, Ints, Singles
 
 CLASSES_PER_OCTAVE = 8
 LOWEST_CLASS_MPA = 0.25
@@ -56,7 +56,7 @@ class DayHistory:
 @dataclass(frozen=True)
 class WeldHistory:
     angles_deg: Floats
-    hot_spot: int  # index of the angle with the largest Miner sum
+    hot_spot: int  # index of the angle that `records`, `days` and `residue_mpa` are of
     end_us: int  # the end of the last usable record
     records: RecordHistory
     days: DayHistory
@@ -65,6 +65,7 @@ class WeldHistory:
     # and crack_<name> for each name of the crack's state.
     by_angle: dict[str, Floats]
     level_shifts: int = 0  # joins of records at which a false jump in level was taken out
+    round_ring: Singles | None = None  # (angles, records): count x range^4 at each angle of a ring
 
     @property
     def hot_spot_deg(self) -> float:

@@ -8,7 +8,6 @@ from pipeline.alerts import Alert
 from pipeline.reliability.assessment import SamplingCheck
 from pipeline.reliability.cells import ANY_STATE, PARKED, centres
 from pipeline.reliability.climate import DesignClimate
-from pipeline.reliability.limit_state import UNFACTORED
 from pipeline.reliability.phrases import duration, percent
 from pipeline.reliability.pooling import Source
 from pipeline.reliability.sequence_lives import CrackPath
@@ -23,10 +22,10 @@ _OUTLASTED_MINER = 3  # under a spectrum, a class D weld's crack fails at up to 
 
 def climate_share(life: WholeLife, source: Source) -> tuple[float, float]:
     """The share of an average year that falls in bins of one source, and their share of its damage."""
-    chosen = np.array(life.bins.sources) == source
-    damage = life.bin_shares * life.tables[life.phase[-1], :, UNFACTORED]
-    time = life.cell_shares[0].ravel()[chosen[life.bins.of_cell[:-1]]].sum()
-    return float(time), float(damage[chosen].sum() / max(damage.sum(), 1e-300))
+    chosen = (np.array(life.bins.sources) == source)[life.bins.of_cell[:-1]]
+    time = life.site.cell_shares.ravel()
+    damage = time * life.cell_damage.ravel()
+    return float(time[chosen].sum()), float(damage[chosen].sum() / max(damage.sum(), 1e-300))
 
 
 def unmeasured_share(life: WholeLife) -> float:
@@ -130,7 +129,7 @@ def _bins(life: WholeLife) -> list[Alert]:
             Alert("unmeasured_climate", f"{percent(damage)} of the forecast damage rests on bins with too few records")
         )
     speeds = centres(life.bins.grid.from_m_s)
-    working = life.cell_shares[0][:, (speeds > 5) & (speeds < 20)]
+    working = life.site.cell_shares[:, (speeds > 5) & (speeds < 20)]
     if working[PARKED].sum() > 0.25 * working.sum():
         cautions.append(
             Alert(

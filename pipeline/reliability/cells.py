@@ -31,6 +31,17 @@ class Grid:
     def size(self) -> int:
         return math.prod(self.shape)
 
+    @property
+    def group_count(self) -> int:
+        return math.prod(self.shape[:2])
+
+    def groups(self, cells: Ints) -> Ints:
+        """Each cell's place among the pairs of a state and a wind speed."""
+        return cells // math.prod(self.shape[2:])
+
+    def states(self, cells: Ints) -> Ints:
+        return cells // math.prod(self.shape[1:])
+
     def cells(self, conditions: Conditions) -> Ints:
         """Each record's place in the flattened grid; `size` where the wind is not known."""
         power = conditions.power_kw
@@ -41,15 +52,11 @@ class Grid:
         _, winds, heights, periods = self.shape
         return np.where(wind < winds, ((state * winds + wind) * heights + height) * periods + period, self.size)
 
-    def given_wind(self, cells: Ints, weights: Floats) -> Floats:
-        """The probability of each cell given its wind speed, from how often it occurred (Mai 2018, eq. 4.1).
-
-        A second such array follows along the first axis, in which each record counts by its weight.
-        """
-        seen = np.array([np.bincount(cells, values, self.size) for values in (None, weights)], np.float64)
-        seen = seen.reshape(2, *self.shape)
-        seen[:, ANY_STATE, seen[0].sum(axis=(0, 2, 3)) == 0, -1, -1] = 1
-        return seen / seen[0].sum(axis=(0, 2, 3), keepdims=True)
+    def given_wind(self, cells: Ints) -> Floats:
+        """The probability of each cell given its wind speed, from how often it occurred (Mai 2018, eq. 4.1)."""
+        seen = np.bincount(cells, minlength=self.size).reshape(self.shape)
+        seen[ANY_STATE, seen.sum(axis=(0, 2, 3)) == 0, -1, -1] = 1
+        return seen / seen.sum(axis=(0, 2, 3), keepdims=True)
 
 
 def sum_by(place: Ints, values: Floats, *shape: int) -> Floats:

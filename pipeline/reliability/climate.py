@@ -13,11 +13,12 @@ from pipeline.units import RECORDS_PER_DAY, RECORDS_PER_YEAR, YEAR_US
 RAYLEIGH = 2.0
 FULL_YEAR = 0.9  # the share of a year's records that makes it a measured year
 
-# Without a design climate. These four are our own judgement.
+# Without a design climate. These five are our own judgement.
 _DAYS_TO_KNOW_A_MONTH = 15
 _UNSEEN_SEASON_MARGIN = 0.10  # on the scale, were no season seen
 _UNSEEN_SEASON_COV = 0.12
 _LARGEST_MEAN_COV = 0.2
+_SEASONS_FOR_A_SHAPE = (0.1, 0.5)  # the unseen shares between which the fitted shape gives way to Rayleigh's
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,8 @@ def estimate(design: DesignClimate, start_us: Ints, wind_m_s: Floats) -> Climate
     unseen = unseen_seasons(start_us, np.ones(len(start_us)))
     # Each month weighs alike, so that two summers and one winter make an average year.
     weights = 1 / np.bincount(month).clip(min=_DAYS_TO_KNOW_A_MONTH * RECORDS_PER_DAY)[month]
-    shape = design.shape or (_shape(wind_m_s, weights) if unseen < 0.2 else RAYLEIGH)
+    known = float(np.interp(unseen, _SEASONS_FOR_A_SHAPE, (1, 0)))
+    shape = design.shape or known * _shape(wind_m_s, weights) + (1 - known) * RAYLEIGH
     own_scale = max(float(np.average(wind_m_s**shape, weights=weights)) ** (1 / shape), 1.0)
     own_years, listed = len(start_us) / RECORDS_PER_YEAR, design.measured_scales
     years = own_years + len(listed)

@@ -10,7 +10,7 @@ from pipeline.arrays import Floats, Ints
 from pipeline.fatigue.history import RecordHistory
 from pipeline.reliability.assessment import Availability, DamageCurve, DamagingRecord, Spectrum, WindBin
 from pipeline.reliability.cells import sum_by
-from pipeline.reliability.limit_state import UNFACTORED
+from pipeline.reliability.loads.stress_steps import STEPS
 from pipeline.reliability.probability import damage_band
 from pipeline.reliability.spectra import LifeSpectra, cycles_of
 from pipeline.reliability.uncertainty import Uncertainty
@@ -67,18 +67,25 @@ def wind_bins(life: WholeLife, records: RecordHistory | None) -> list[WindBin]:
     """A row for each state and wind speed that was measured or is expected. `records` is None for borrowed bins."""
     bins, grid = life.bins, life.bins.grid
     phase = life.phase_today
-    per_record, ranges = life.tables[phase, :, UNFACTORED], bins.ranges.scaled(life.resistance.factors[phase])
+    ranges, cells = bins.at_hot_spot.scaled(life.resistance.factors[phase]), bins.measured.cells
     of_cell = bins.of_cell[:-1].reshape(grid.shape)
-    columns = np.zeros((2, len(bins.record_cells))) if records is None else (records.coverage, bins.record_damage)
-    counted = np.array([sum_by(bins.record_cells, column, grid.size + 1) for column in columns])
+    columns = (
+        np.zeros((2, len(cells)))
+        if records is None or life.records is None
+        else (life.records.coverage, life.records.damage)
+    )
+    counted = np.array([sum_by(cells, column, grid.size + 1) for column in columns])
     by_wind = counted[:, :-1].reshape(2, *grid.shape).sum(axis=(3, 4))
-    shares, damage = life.cell_shares[0].sum(axis=(2, 3)), (life.cell_shares[1] * per_record[of_cell]).sum(axis=(2, 3))
+    shares, damage = ((life.site.cell_shares * each).sum(axis=(2, 3)) for each in (1, life.cell_damage))
+    scales = (life.forecast_steps @ np.exp(4 * STEPS)) ** 0.25
     edges = (*grid.from_m_s, None) if bins.by_wind else (None, None)
 
-    def row(index: int, speeds: Any, state: Any, measured: Floats, share: float, yearly: float, seas: int) -> WindBin:
-        mean = yearly / share if share > 0 else per_record[index]
+    def row(
+        index: int, speeds: Any, state: Any, measured: Floats, share: float, yearly: float, seas: int, scale: float
+    ) -> WindBin:
+        mean = yearly / share if share > 0 else measured[1] / max(measured[0], 1e-300)
         figures = listed([*measured, mean, share, yearly * RECORDS_PER_YEAR], 7)
-        fit = listed([ranges.scale_mpa[index], ranges.shape[index], ranges.cycles[index]])
+        fit = listed([ranges.scale_mpa[index] * scale, ranges.shape[index], ranges.cycles[index]])
         return WindBin(*speeds, state, *figures, bins.sources[index], seas, *fit)  # type: ignore[call-arg]
 
     rows = []
@@ -91,11 +98,18 @@ def wind_bins(life: WholeLife, records: RecordHistory | None) -> list[WindBin]:
         measured = by_wind[:, state, wind]
         rows.append(
             row(
-                bins.of_wind[at], edges[wind : wind + 2], _STATES[state], measured, shares[at], damage[at], max(seas, 1)
+                bins.of_wind[at],
+                edges[wind : wind + 2],
+                _STATES[state],
+                measured,
+                shares[at],
+                damage[at],
+                max(seas, 1),
+                scales[at],
             )
         )
     if counted[0, -1] > 0:
-        rows.append(row(bins.of_cell[-1], (None, None), "unknown", counted[:, -1], 0.0, 0.0, 1))
+        rows.append(row(bins.of_cell[-1], (None, None), "unknown", counted[:, -1], 0.0, 0.0, 1, 1.0))
     return rows
 
 

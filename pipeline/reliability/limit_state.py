@@ -44,16 +44,27 @@ def damage_table(ranges: WeibullRanges, curve: Curve) -> Floats:
 
 @dataclass(frozen=True)
 class Loading:
-    """A life's damage by how it is known, summed from the start to each of `years`; a last axis is LOG_FACTORS."""
+    """A life's damage by how it is known, summed from the start to each of `years`; a last axis is LOG_FACTORS.
+
+    Within a stage, the S-N curve and the level of the loads stay the same.
+    """
 
     years: Floats  # rising from the start of the life
     measured: Floats  # (years, factors)
     from_scada: Floats  # (years, classes, factors)
-    unknown_years: Floats  # (years, curves): the time that has neither strain nor wind
-    year_in_wind: Floats  # (curves, wind bins, factors): the damage of a year spent wholly in each bin
+    unknown_years: Floats  # (years, stages): the time that has neither strain nor wind
+    year_in_wind: Floats  # (stages, wind bins, factors): the damage of a year spent wholly in each bin
     from_m_s: Floats
     classes: Ints  # of each wind bin
     climate: Climate
+    error: Floats | None = None  # by `years`: the standard error of the logarithm of the estimated stress
+
+    @property
+    def climate_error(self) -> float:
+        """The error in the logarithm of the stress that changes a year's damage as much as the climate's error does."""
+        shares, slopes = bin_shares(self.from_m_s, self.climate.shape, np.array(self.climate.mean_m_s))
+        lower, plain, higher = self.year_in_wind[-1, :, UNFACTORED - 1 : UNFACTORED + 2].T
+        return self.climate.mean_cov * abs(float(slopes @ plain)) / max(float(shares @ (higher - lower)) / 0.2, 1e-300)
 
     def at(self, years: Floats, sums: Floats) -> Floats:
         """One of the sums at other times."""
@@ -74,7 +85,7 @@ class LimitState:
     """The limit states at several times, one for each row of the points; or at one time, for any number of points.
 
     Each unknown year has a wind of its own. At the design point like years have the same wind, so FORM needs only
-    one variable for all years on one S-N curve. Sampling needs them apart: `each_year`, for a single time.
+    one variable for all years of a stage. Sampling needs them apart: `each_year`, for a single time.
     """
 
     def __init__(self, loading: Loading, years: Floats, each_year: bool = False) -> None:
@@ -84,7 +95,7 @@ class LimitState:
         self._year_in_wind = _log_splines(loading.year_in_wind)
         self._in_class = np.eye(loading.from_scada.shape[1])[loading.classes]
         unknown = loading.at(years, loading.unknown_years)
-        # (times, wind variables, curves)
+        # (times, wind variables, stages)
         self._years = _split_years(unknown[0])[None] if each_year else unknown[:, :, None] * np.eye(unknown.shape[1])
         self._spread = 1 / np.sqrt(self._years.sum(axis=2).clip(min=1))
         self._first_wind = FIRST_CLASS + self._in_class.shape[1]
@@ -105,10 +116,13 @@ class LimitState:
         gradient[:, MINER], gradient[:, LOG_A] = miner_sd, log_a_sd
         return median + miner_sd * u[:, MINER] + log_a_sd * u[:, LOG_A] - log_damage, gradient
 
-    def log_damage(self, u: Floats, uncertainty: Uncertainty) -> tuple[Floats, Floats]:
-        """The logarithm of Miner's sum on the characteristic curve, and its gradient."""
+    def log_damage(self, u: Floats, uncertainty: Uncertainty, error: Floats | float = 0.0) -> tuple[Floats, Floats]:
+        """The logarithm of Miner's sum on the characteristic curve, and its gradient.
+
+        `error` is a further standard deviation of the logarithm of all estimated stress, at each time.
+        """
         scf_sd, extrapolation_sd = log_sd(uncertainty.scf_cov), log_sd(uncertainty.extrapolation_cov)
-        short_sd = log_sd(uncertainty.short_data_cov)
+        short_sd = np.hypot(log_sd(uncertainty.short_data_cov), error)
         gauge, gauge_slope = _log_normal_factor(u[:, MEASUREMENT], uncertainty.measurement_cov)
         of_class, class_slope = _log_normal_factor(u[:, FIRST_CLASS : self._first_wind], uncertainty.statistical_cov)
         on_all = gauge + scf_sd * u[:, SCF] + extrapolation_sd * u[:, EXTRAPOLATION]
@@ -177,6 +191,6 @@ def _student(dof: float) -> Splines:
 
 
 def _split_years(unknown: Floats) -> Floats:
-    """Each curve's unknown time in pieces of about a year: (pieces, curves)."""
+    """Each stage's unknown time in pieces of about a year: (pieces, stages)."""
     pieces = np.rint(unknown).clip(min=1).astype(np.int64)
     return np.repeat(np.diag(unknown / pieces), pieces, axis=0)

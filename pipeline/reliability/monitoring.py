@@ -11,6 +11,7 @@ from pipeline.reliability.uncertainty import Uncertainty
 from pipeline.reliability.whole_life import WholeLife
 
 _SAMPLES = 2000
+_MARGIN, _LARGEST_MARGIN = 7, 0.15  # times the error's square. Ours, set by the back-test.
 
 
 @dataclass(frozen=True)
@@ -25,9 +26,16 @@ class Prognosis:
 
 
 def with_data_length(uncertainty: Uncertainty, life: WholeLife) -> Uncertainty:
-    """The uncertainty with its statistical part, which is given for one year, set to the strain that there is."""
+    """The uncertainty with its statistical part, which is given for one year, set to the strain that there is.
+
+    The estimate's own error is a floor to it. Beside the SCF's, a variance alone would hardly shorten a life that an
+    unlucky campaign has made too long. So the median is raised too, by a margin that fades as the data grow.
+    """
+    assert life.loading.error is not None
     by_class, shared = life.bins.short_data_cov(uncertainty.statistical_cov)
-    margin = life.bins.season_margin(uncertainty.statistical_cov)
+    asked = uncertainty.statistical_cov / Uncertainty.statistical_cov
+    error, of_climate = asked * float(life.loading.error[-1]), asked * life.loading.climate_error
+    shared, margin = max(shared, error), 1 + min(_MARGIN * (error**2 + of_climate**2), _LARGEST_MARGIN)
     return replace(uncertainty, statistical_cov=by_class, short_data_cov=shared, short_data_median=margin)
 
 

@@ -6,11 +6,12 @@ from typing import Literal
 
 import numpy as np
 
-from pipeline.arrays import Floats
-from pipeline.reliability.cells import ANY_STATE, PARKED, PRODUCING, Grid, centres
+from pipeline.arrays import Floats, Ints
+from pipeline.reliability.cells import ANY_STATE, PARKED, PRODUCING, Grid, centres, sum_by
+from pipeline.reliability.loads.measured import Measured
 
-# What is summed over a cell's records: then the part of THIRD from after a change of curve, and the direction's weight.
-RECORDS, DAMAGE, THIRD, FOURTH, FIFTH, THIRD_CORRODED, WEIGHT = range(7)
+# What is summed over a cell: its records, their sums of range^4, and then a 1 for each lot of records that it holds.
+RECORDS, FOURTH, _FIRST_LOT = range(3)
 
 # On the stress of a state that was never measured at its wind speed: a parked rotor damps the tower less.
 OTHER_STATE_FACTOR = 1.25
@@ -36,6 +37,24 @@ class Pool:
 
 
 @dataclass(frozen=True)
+class Pools:
+    """The bins, and the measured records of each. A lot is the records of one cell, in or out of long stops."""
+
+    lots: Ints  # each record's
+    members: Floats  # (bins, lots): 1 where the bin holds the lot
+    sources: list[Source]
+    raised: Floats  # the factor on the measured stress that fills an unmeasured bin
+    of_cell: Ints  # each cell's bin, and last that of an unknown wind
+    of_wind: Ints  # (state, wind speed): the bin of all sea states together
+
+    def summed(self, values: Floats, kinds: Ints | None = None, count: int = 1) -> Floats:
+        """Sum a value of each record by bin, or by (bin, kind) where each record is of one of `count` kinds."""
+        if kinds is None:
+            return self.members @ sum_by(self.lots, values, self.members.shape[1])
+        return self.members @ sum_by(self.lots * count + kinds, values, self.members.shape[1], count)
+
+
+@dataclass(frozen=True)
 class _Axis:
     centres: Floats
     min_records: int
@@ -45,10 +64,31 @@ class _Axis:
     falling: float = 0.0  # the power by which stress is taken to fall, below a measured cell
 
 
-def pool_cells(sums: Floats, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
-    """A Pool for each cell, and one for each state and wind speed over all seas. `sums` is shaped (*grid.shape, 7)."""
-    sums = sums.copy()
-    sums[ANY_STATE] = sums.sum(axis=0)
+def pool_records(measured: Measured, grid: Grid) -> Pools:
+    """Find the records that stand for each cell. Those of long stops stand for parked time alone."""
+    keys, lots = np.unique(2 * measured.cells + ~measured.ordinary, return_inverse=True)
+    records, load, exposure = (
+        np.bincount(lots, each) for each in (measured.coverage, measured.load, measured.exposure)
+    )
+    sums = np.zeros((grid.size + 1, 2, _FIRST_LOT + len(keys)))
+    sums[keys // 2, keys % 2] = np.column_stack([records, load * records / exposure, np.eye(len(keys))])
+    by_cell, ordinary = sums[:-1].sum(axis=1).reshape(*grid.shape, -1), sums[:-1, 0].reshape(*grid.shape, -1)
+    by_cell[ANY_STATE] = (ordinary if ordinary.any() else by_cell).sum(axis=0)
+    of_cell, of_wind = _pool_cells(by_cell, grid)
+    without_wind = Pool(sums[-1, 0] if sums[-1, 0, RECORDS] else sums.sum(axis=(0, 1)), "measured")
+    number = {pool: index for index, pool in enumerate(dict.fromkeys([*of_cell.flat, *of_wind.flat, without_wind]))}
+    return Pools(
+        lots,
+        np.array([pool.sums[_FIRST_LOT:] for pool in number]),
+        [pool.source for pool in number],
+        np.array([pool.factor for pool in number]),
+        np.array([number[pool] for pool in (*of_cell.flat, without_wind)]),
+        np.array([number[pool] for pool in of_wind.flat]).reshape(of_wind.shape),
+    )
+
+
+def _pool_cells(sums: Floats, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
+    """A Pool for each cell, and one for each state and wind speed over all seas."""
     by_wind = np.empty(grid.shape[:2], dtype=object)
     cells = np.empty(grid.shape, dtype=object)
     for state in (ANY_STATE, PRODUCING, PARKED):

@@ -129,17 +129,18 @@ def examine(
 def damage_band(loading: Loading, uncertainty: Uncertainty, years: Floats) -> tuple[Floats, Floats]:
     """The 5 % and 95 % points of Miner's sum, by inverse FORM.
 
-    The band is that of what gauges at the weld would have counted. So it holds the uncertainty of the filling, the
-    wind and any extrapolation, and not that of the gauges, the SCF or the S-N curve, nor any margin.
+    The band is that of what gauges at the weld would have counted. So it holds the error that the data show the
+    estimate to have, the wind and any extrapolation; not the gauges, the SCF or the S-N curve, nor any allowance.
     """
-    counted = replace(
-        uncertainty, measurement_mean=1.0, measurement_cov=0.0, scf_mean=1.0, scf_cov=0.0, short_data_median=1.0
+    counted = Uncertainty(
+        measurement_cov=0.0, scf_cov=0.0, statistical_cov=0.0, extrapolation_cov=uncertainty.extrapolation_cov
     )
+    error = 0.0 if loading.error is None else loading.at(years, loading.error)
     state, limits = LimitState(loading, years), []
     for radius in ndtri([0.05, 0.95]):
         u = np.zeros((len(years), state.variables))
         for _ in range(6):
-            log_damage, gradient = state.log_damage(u, counted)
+            log_damage, gradient = state.log_damage(u, counted, error)
             u = radius * gradient / np.linalg.norm(gradient, axis=1, keepdims=True).clip(min=1e-12)
         limits.append(np.exp(log_damage))
     return limits[0], limits[1]

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeline.arrays import Floats
-from pipeline.fatigue.history import CLASS_EDGES_MPA, CLASSES, WeldHistory
+from pipeline.fatigue.history import CLASS_EDGES_MPA, CLASSES, CLASSES_PER_OCTAVE, WeldHistory
 from pipeline.fatigue.periods import Periods
-from pipeline.reliability.limit_state import UNFACTORED
+from pipeline.reliability.loads.stress_steps import STEPS
 from pipeline.reliability.whole_life import WholeLife, period_of
 from pipeline.units import RECORD_US
 
@@ -76,12 +76,23 @@ def _to_tension_side(history: WeldHistory, highest_mpa: float) -> float:
 
 
 def _estimated_sums(life: WholeLife, largest_mpa: float) -> Floats:
-    """Each bin's classes are weighted to keep the bin's damage, which its cut tail and the classes would change."""
-    bins, resistance = life.bins, life.resistance
-    edges = np.minimum(np.concatenate([[0], CLASS_EDGES_MPA[1:-1], [np.inf]])[:, None], largest_mpa * bins.raised)
-    in_record = np.array([bins.ranges.range_sum(power, edges[:-1], edges[1:]).T for power in (3, 5)])
-    ranges, counts = cycles_of(in_record)
-    curves = zip(resistance.curves, resistance.factors, strict=True)
-    damage = np.array([(counts * curve.damage(ranges * factor)).sum(axis=1) for curve, factor in curves])
-    weight = np.divide(life.tables[:, :, UNFACTORED], damage, out=np.ones_like(damage), where=damage > 0)
-    return (life.estimated_records * weight[life.phase]) @ in_record
+    """Each bin's classes are weighted to keep its damage at each step, which its cut tail and the classes would change.
+
+    The tail is cut where the record that is typical of the bin's damage would reach `largest_mpa`.
+    """
+    bins, resistance, records = life.bins, life.resistance, life.estimated_records
+    damage_by_step = records.sum(axis=0) * life.step_damage[0]
+    typical = np.exp(damage_by_step @ STEPS / damage_by_step.sum(axis=1).clip(min=1e-300))
+    limits = largest_mpa * bins.raised / typical
+    edges = np.minimum(np.concatenate([[0], CLASS_EDGES_MPA[1:-1], [np.inf]])[:, None], limits)
+    in_record = np.array([bins.at_hot_spot.range_sum(power, edges[:-1], edges[1:]).T for power in (3, 5)])
+    (ranges, counts), sums = cycles_of(in_record), np.zeros((2, len(records), CLASSES))
+    for step in np.flatnonzero(records.any(axis=(0, 1))):
+        scale, curves = np.exp(STEPS[step]), zip(resistance.curves, resistance.factors, strict=True)
+        damage = np.array([(counts * curve.damage(ranges * factor * scale)).sum(axis=1) for curve, factor in curves])
+        weight = np.divide(life.step_damage[..., step], damage, out=np.ones_like(damage), where=damage > 0)
+        moved = (np.arange(CLASSES) + np.log2(scale) * CLASSES_PER_OCTAVE).clip(0, CLASSES - 1)
+        into = (1 - np.abs(moved[:, None] - np.arange(CLASSES))).clip(min=0)
+        scaled = in_record * scale ** np.array([3, 5])[:, None, None] @ into
+        sums += (records[..., step] * weight[life.phase]) @ scaled
+    return sums

@@ -3,18 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.arrays import Bools, Floats, Ints
+from pipeline.arrays import Floats, Ints
 from pipeline.fatigue.history import RecordHistory
 from pipeline.reliability.assessment import LIFE_CAP_YEARS
 from pipeline.reliability.bins import Bins, Resistance
 from pipeline.reliability.cells import sum_by
-from pipeline.reliability.climate import STEADY, Climate, DesignClimate, estimate
-from pipeline.reliability.limit_state import CLASSES, UNFACTORED, Loading, damage_table, wind_classes
-from pipeline.signals.conditions import Conditions, look_up
+from pipeline.reliability.climate import Climate
+from pipeline.reliability.limit_state import CLASSES, LOG_FACTORS, UNFACTORED, Loading, wind_classes
+from pipeline.reliability.loads.estimate_error import estimate_error
+from pipeline.reliability.loads.site import Site
+from pipeline.reliability.loads.stress_steps import at_factor, by_step, shifted, step_tables
+from pipeline.signals.conditions import look_up
 from pipeline.units import DAY_US, RECORD_US, RECORDS_PER_YEAR, YEAR_US, floor
 
 _MONITORED_PERIOD_US = 30 * DAY_US
@@ -28,17 +30,25 @@ class WholeLife:
     edges_us: Ints
     as_of_us: int
     monitored_from_us: int
-    bins: Bins
+    site: Site
+    angle: int  # the index of the hot spot among the ring's angles
     resistance: Resistance
-    climate: Climate
+    records: RecordHistory | None  # measured at the hot spot, with the open residue shared out; None if borrowed
     measured_records: Floats
-    measured_damage: Floats  # (periods, bins)
-    scada_records: Floats  # (periods, classes, bins): time without strain whose wind is known, weighted by direction
-    scada_years: Floats
+    measured_damage: Floats
+    scada_years: Floats  # time without strain whose wind is known
     unknown_years: Floats
-    cell_shares: Floats  # (2, *grid): of an average year, as time and weighted by direction
-    given_wind: Floats  # (wind speeds, bins): the probability of each bin at each wind speed, so weighted
-    tables: Floats  # (curves, bins, factors): the damage of one record
+    estimated_records: Floats  # (periods, bins, steps of stress): all time without strain
+    step_damage: Floats  # (curves, bins, steps): the damage of one record
+    loading: Loading
+
+    @property
+    def bins(self) -> Bins:
+        return self.site.bins
+
+    @property
+    def climate(self) -> Climate:
+        return self.site.climate
 
     @property
     def years(self) -> Floats:
@@ -57,23 +67,31 @@ class WholeLife:
     def phase_today(self) -> int:
         return int(self.resistance.phase(np.array([self.as_of_us]))[0])
 
-    @property
-    def bin_shares(self) -> Floats:
-        return self.climate.shares(np.array(self.bins.grid.from_m_s)) @ self.given_wind
+    @cached_property
+    def forecast_steps(self) -> Floats:
+        """(state, wind speed, steps): the probability of each step of stress from today on."""
+        return shifted(self.site.long_term(self.angle), self.site.level_at(self.as_of_us))
 
     @cached_property
-    def estimated_records(self) -> Floats:
-        """(periods, bins): all time without strain, with an average year's wind where the wind is not known."""
-        return self.scada_records.sum(axis=1) + RECORDS_PER_YEAR * self.unknown_years[:, None] * self.bin_shares
+    def cell_damage(self) -> Floats:
+        """By cell of the grid: the damage of a record from today on, in the long-term rose and turbulence."""
+        by_bin, grid = self.forecast_steps @ self.step_damage[self.phase_today].T, self.bins.grid
+        by_cell = by_bin.reshape(grid.group_count, -1)[grid.groups(np.arange(grid.size)), self.bins.of_cell[:-1]]
+        return by_cell.reshape(grid.shape)
+
+    @property
+    def yearly_damage(self) -> float:
+        """The damage of an average year from today on."""
+        return RECORDS_PER_YEAR * float((self.site.cell_shares * self.cell_damage).sum())
 
     @cached_property
     def estimated_damage(self) -> Floats:
-        return (self.estimated_records * self.tables[self.phase, :, UNFACTORED]).sum(axis=1)
+        return _damage(self.estimated_records, self.step_damage, self.phase).sum(axis=1)
 
     @property
     def miner(self) -> Floats:
         """Miner's sum at each edge."""
-        return running_sum(self.measured_damage.sum(axis=1) + self.estimated_damage)
+        return running_sum(self.measured_damage + self.estimated_damage)
 
     def damage_parts(self) -> dict[str, Floats]:
         """Each period's damage, by how it is known."""
@@ -81,32 +99,10 @@ class WholeLife:
         before, future = starts < self.monitored_from_us, starts >= self.as_of_us
         return {
             "before_monitoring": estimated * before,
-            "measured": self.measured_damage.sum(axis=1),
+            "measured": self.measured_damage,
             "filled": estimated * (~before & ~future),
             "forecast": estimated * future,
         }
-
-    @cached_property
-    def loading(self) -> Loading:
-        on_curve = np.eye(len(self.tables))[self.phase]
-        shape = (len(on_curve), CLASSES, self.tables.shape[2])
-        measured, from_scada = np.zeros(shape[::2]), np.zeros(shape)
-        for table, holds in zip(self.tables, on_curve.T, strict=True):
-            # The measured damage is exact. The fitted ranges say only how it would change with the stress.
-            relative = table / table[:, UNFACTORED, None].clip(min=1e-200)
-            measured += (self.measured_damage * holds[:, None]) @ relative
-            from_scada += (self.scada_records * holds[:, None, None]) @ table
-        from_m_s = np.array(self.bins.grid.from_m_s)
-        return Loading(
-            self.years,
-            running_sum(measured),
-            running_sum(from_scada),
-            running_sum(self.unknown_years[:, None] * on_curve),
-            RECORDS_PER_YEAR * self.given_wind @ self.tables,
-            from_m_s,
-            wind_classes(from_m_s),
-            self.climate,
-        )
 
 
 def running_sum(by_period: Floats) -> Floats:
@@ -115,11 +111,10 @@ def running_sum(by_period: Floats) -> Floats:
 
 
 def whole_life(
-    bins: Bins,
+    site: Site,
+    angle: int,
     records: RecordHistory | None,
-    conditions: Conditions,
     resistance: Resistance,
-    design: DesignClimate,
     start_us: int,
     as_of_us: int,
     events_us: Sequence[int] = (),
@@ -128,48 +123,65 @@ def whole_life(
 
     A period begins at each of `events_us`.
     """
-    grid, count = bins.grid, len(bins.records)
-    wind = _known_wind(bins, conditions, as_of_us, own=records is not None)
-    climate = estimate(design, wind.start_us, wind.speed_m_s) if bins.by_wind else STEADY
-    monitored_us = np.clip((wind.start_us if records is None else records.start_us)[:1], start_us, as_of_us)
+    bins, weather = site.bins, site.weather
+    monitored_us = np.clip((site.first_us if records is None else records.start_us)[:1], start_us, as_of_us)
     monitored_from_us = int(monitored_us[0]) if len(monitored_us) else as_of_us
-    wind = wind.where(np.full(len(wind.cells), bins.by_wind))
-    given_cell = grid.given_wind(wind.cells, wind.weights)
-    wind = wind.where(wind.start_us >= start_us)
-
-    data_us = [wind.start_us, *([] if records is None else [records.start_us])]
-    edges_us = _edges(start_us, as_of_us, data_us, [monitored_from_us, resistance.corrodes_us or start_us, *events_us])
-    periods = len(edges_us) - 1
-    measured, damage, uncounted = np.zeros(periods), np.zeros((periods, count)), np.ones(len(wind.cells))
-    if records is not None:
-        period = period_of(edges_us, records.start_us)
-        measured = sum_by(period, records.coverage, periods)
-        damage = sum_by(period * count + bins.of_cell[bins.record_cells], bins.record_damage, periods, count)
-        uncounted -= np.nan_to_num(look_up(records.start_us, records.coverage, wind.start_us)).clip(max=1)
-
-    wind_of_cell, period = np.indices(grid.shape)[1].ravel(), period_of(edges_us, wind.start_us)
-    classes = wind_classes(np.array(grid.from_m_s))[wind_of_cell[wind.cells]]
-    place = (period * CLASSES + classes) * count + bins.of_cell[wind.cells]
-    from_scada = sum_by(place, uncounted * wind.weights, periods, CLASSES, count)
-    with_scada = sum_by(period, uncounted, periods)
-    unknown = np.diff(edges_us) / RECORD_US - measured - with_scada
-    given_wind = sum_by(wind_of_cell * count + bins.of_cell[:-1], given_cell[1].ravel(), grid.shape[1], count)
+    in_service = weather.start_us >= start_us
+    data_us = [weather.start_us[in_service], *([] if records is None else [records.start_us])]
+    events_us = [monitored_from_us, resistance.corrodes_us or start_us, *site.steps_us, *events_us]
+    edges_us = _edges(start_us, as_of_us, data_us, events_us)
+    periods, phase = len(edges_us) - 1, resistance.phase(edges_us[:-1])
     curves = zip(resistance.curves, resistance.factors, strict=True)
+    tables = np.array([step_tables(bins.at_hot_spot.scaled(factor), curve) for curve, factor in curves])
+    step_damage = tables[..., UNFACTORED]
+
+    counted, measured, filled = np.zeros(periods), np.zeros((periods, len(LOG_FACTORS))), 1.0 * in_service
+    if records is not None:
+        counted = sum_by(period_of(edges_us, records.start_us), records.coverage, periods)
+        measured = _measured(bins, records, edges_us, tables, phase)
+        filled *= 1 - np.nan_to_num(look_up(records.start_us, records.coverage, weather.start_us)).clip(max=1)
+
+    period, of_record = period_of(edges_us, weather.start_us).clip(min=0), bins.of_cell[weather.cells]
+    levels = site.levels.taken[site.levels.stretches(weather.start_us), bins.grid.groups(weather.cells)]
+    log_factors = site.log_factors(angle) + levels
+    by_scada, from_scada = _from_scada(site, period, log_factors, filled, tables, phase)
+    with_scada = sum_by(period, filled, periods)
+    unknown = np.diff(edges_us) / RECORD_US - counted - with_scada
+    unknown_years = np.where(unknown > 1e-6, unknown, 0) / RECORDS_PER_YEAR
+    stage, in_wind, year_in_wind = _from_climate(site, angle, edges_us, tables, phase)
+    from_m_s = np.array(bins.grid.from_m_s)
+    by_climate = np.tensordot(site.climate.shares(from_m_s), in_wind, (0, 1))[stage] * unknown_years[:, None, None]
+
+    damages = (_damage(by, step_damage, phase) for by in (by_scada, by_climate))
+    of_weather = at_factor(
+        step_damage.reshape(-1, step_damage.shape[2]), phase[period] * len(bins.records) + of_record, log_factors
+    )
+    loading = Loading(
+        (edges_us - edges_us[0]) / YEAR_US,
+        running_sum(measured),
+        running_sum(from_scada),
+        running_sum(unknown_years[:, None] * np.eye(len(in_wind))[stage]),
+        year_in_wind,
+        from_m_s,
+        wind_classes(from_m_s),
+        site.climate,
+        estimate_error(site, edges_us, *damages, of_weather, filled),
+    )
     return WholeLife(
         edges_us,
         as_of_us,
         monitored_from_us,
-        bins,
+        site,
+        angle,
         resistance,
-        climate,
-        measured,
-        damage,
-        from_scada,
+        records,
+        counted,
+        measured[:, UNFACTORED],
         with_scada / RECORDS_PER_YEAR,
-        np.where(unknown > 1e-6, unknown, 0) / RECORDS_PER_YEAR,
-        given_cell * climate.shares(np.array(grid.from_m_s))[:, None, None],
-        given_wind,
-        np.array([damage_table(bins.ranges.scaled(factor), curve) for curve, factor in curves]),
+        unknown_years,
+        by_scada + by_climate,
+        step_damage,
+        loading,
     )
 
 
@@ -177,24 +189,55 @@ def period_of(edges_us: Ints, time_us: Ints) -> Ints:
     return np.searchsorted(edges_us, time_us, side="right") - 1
 
 
-class _Wind(NamedTuple):
-    """The records whose wind is known."""
-
-    start_us: Ints
-    speed_m_s: Floats
-    cells: Ints
-    weights: Floats
-
-    def where(self, chosen: Bools) -> "_Wind":
-        return self if chosen.all() else _Wind._make(values[chosen] for values in self)
+def _damage(records: Floats, step_damage: Floats, phase: Ints) -> Floats:
+    return np.einsum("pbs,pbs->pb", records, step_damage[phase])
 
 
-def _known_wind(bins: Bins, conditions: Conditions, as_of_us: int, own: bool) -> _Wind:
-    cells = bins.grid.cells(conditions)
-    # Another turbine's vane has its own north, and that turbine its own wakes.
-    weights = bins.direction_weights(cells, conditions.wind_direction_deg) if own else np.ones(len(cells))
-    wind = _Wind(conditions.start_us, conditions.wind_speed_m_s, cells, weights)
-    return wind.where((cells < bins.grid.size) & (conditions.start_us + RECORD_US <= as_of_us))
+def _measured(bins: Bins, records: RecordHistory, edges_us: Ints, tables: Floats, phase: Ints) -> Floats:
+    """Each period's measured damage, which is exact, and how the fitted ranges say it would change with the stress."""
+    count, of_record = len(bins.records), bins.of_cell[bins.measured.cells]
+    damage = sum_by(period_of(edges_us, records.start_us) * count + of_record, records.damage, len(phase), count)
+    steps = by_step(of_record, bins.measured_log_factors() + bins.measured.log_level, records.coverage, count)
+    fitted = np.einsum("bs,cbsf->cbf", steps, tables)
+    plain = fitted[..., UNFACTORED, None]
+    relative = np.where(plain > 1e-200, fitted / plain.clip(min=1e-200), np.exp(5 * LOG_FACTORS))
+    return np.einsum("pb,pbf->pf", damage, relative[phase])
+
+
+def _from_scada(
+    site: Site, period: Ints, log_factors: Floats, filled: Floats, tables: Floats, phase: Ints
+) -> tuple[Floats, Floats]:
+    """The records with wind and no strain, by (period, bin, step); and their damage, by (period, class, factor)."""
+    grid, cells = site.bins.grid, site.weather.cells
+    classes = wind_classes(np.array(grid.from_m_s))[grid.groups(cells) % grid.shape[1]]
+    records, damage = np.zeros((len(phase), *tables.shape[1:3])), np.zeros((len(phase), CLASSES, len(LOG_FACTORS)))
+    for wind_class in range(CLASSES):
+        chosen = (classes == wind_class) & (filled > 0)
+        used, of_record = np.unique(site.bins.of_cell[cells[chosen]], return_inverse=True)
+        place = period[chosen] * len(used) + of_record
+        found = by_step(place, log_factors[chosen], filled[chosen], len(phase) * len(used))
+        found = found.reshape(len(phase), len(used), tables.shape[2])
+        records[:, used] += found
+        for curve, table in enumerate(tables):
+            damage[phase == curve, wind_class] = np.tensordot(found[phase == curve], table[used], 2)
+    return records, damage
+
+
+def _from_climate(site: Site, angle: int, edges_us: Ints, tables: Floats, phase: Ints) -> tuple[Ints, Floats, Floats]:
+    """Each period's stage, within which the curve and the loads stay; and a year of each, spent in each wind speed.
+
+    The year is given as records by (stage, wind speed, bin, step), and as damage by (stage, wind speed, factor).
+    """
+    stretch = np.searchsorted(site.steps_us, edges_us[:-1], side="right")
+    _, firsts, stage = np.unique(stretch * len(tables) + phase, return_index=True, return_inverse=True)
+    long_term, in_bins = site.long_term(angle), RECORDS_PER_YEAR * site.bins.shares_by_bin(site.given_wind)
+    steps = [shifted(long_term, site.level_at(edges_us[first])) for first in firsts]
+    in_wind = np.einsum("swb,tswk->twbk", in_bins, np.array(steps))
+    return (
+        stage,
+        in_wind,
+        np.array([np.tensordot(in_wind[at], tables[phase[first]], 2) for at, first in enumerate(firsts)]),
+    )
 
 
 def _edges(start_us: int, as_of_us: int, data_us: list[Ints], events_us: list[int]) -> Ints:
