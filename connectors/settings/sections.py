@@ -9,6 +9,11 @@ from pipeline.signals.ring import section_modulus_mm3
 _ANY_DIAMETER_MM = 1e6  # where neither section has one, the ratio is that of the walls
 
 
+def modulus_mm3(section: RingSettings | Weld) -> float:
+    """Give a section's modulus, which without a diameter is only good for comparing walls."""
+    return section_modulus_mm3(section.outer_diameter_mm or _ANY_DIAMETER_MM, section.wall_mm or 0.0)
+
+
 def modulus_ratio(gauged: RingSettings | Weld, weld: Weld) -> float:
     """The weld's nominal stress over the gauged section's under the same moment, and at least 1."""
     diameter = gauged.outer_diameter_mm or weld.outer_diameter_mm or _ANY_DIAMETER_MM

@@ -3,9 +3,8 @@
 import logging
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import replace
 from datetime import UTC, datetime
-from functools import cache, cached_property, partial
+from functools import cached_property
 from itertools import chain
 
 from connectors.release import version
@@ -13,14 +12,14 @@ from connectors.settings.audit import lender, settings_record
 from connectors.settings.farm import Farm, Turbine
 from connectors.settings.model import digest
 from connectors.settings.welds import Weld
-from connectors.store.assessments import is_current, write_assessment
+from connectors.store.assessments import is_current, read_assessment, write_assessment
 from connectors.store.store import Store
 from flows.assessment.status import data_ends, latest, newest_data
 from flows.faults import Faults
 from pipeline.alerts import Alert
 from pipeline.errors import InputError
 from pipeline.reliability.assessment import Reliability, Summary, TurbineAssessment, WeldAssessment
-from pipeline.signals.conditions import Conditions
+from pipeline.reliability.loads.fleet import Agreement, agreements, leave_one_out
 from pipeline.units import DAY_US, RECORD_US, YEAR_US, floor, to_us
 
 log = logging.getLogger(__name__)
@@ -68,6 +67,14 @@ class Round:
     def end_us(self) -> int | None:
         return data_end(self._farm)
 
+    @cached_property
+    def fleet(self) -> dict[str, Agreement]:
+        """How well the gauged turbines predict each other, by ring. It is read from their assessments."""
+        gauged = self.stages[0]
+        found = (read_assessment(self._farm.store, turbine.id) for turbine in gauged if len(gauged) > 1)
+        welds = (weld for assessment in found if assessment for weld in assessment.welds)
+        return agreements(leave_one_out((weld.summary.turbine, weld.detail.loads.signature) for weld in welds))
+
 
 def assess_farm(farm: Farm, as_of_us: int | None = None) -> bool:
     """Assess every turbine, and say whether anything was written. A turbine's fault is raised when all are done."""
@@ -95,17 +102,21 @@ def assess_turbine(farm: Farm, turbine: Turbine, as_of_us: int | None = None, sh
     as_of_us = floor(as_of_us, RECORD_US)
     store = Store(farm.store)
     settings = {weld.id: settings_record(farm, turbine, weld) for weld in turbine.welds}
+    fleet = shared.fleet if turbine.like else {}
     with ExitStack() as locks:
         names = turbine.id, *sorted(turbine.lenders)
         for name in names:
             locks.enter_context(store.turbine(name).writing())
         states = [store.turbine(name).state() for name in names]
-        inputs = digest(as_of_us, version(), settings, [state.to_json() for state in states])
+        inputs = digest(as_of_us, version(), settings, [state.to_json() for state in states], fleet)
         if is_current(farm.store, turbine.id, inputs):
             return False
         _require_accumulated(farm, store, turbine)
-        conditions = cache(partial(_read_conditions, store))
-        welds = [_guarded(farm, turbine, weld, as_of_us, conditions) for weld in turbine.welds]
+        # This brings in numba and scipy, which a run with nothing to do should not wait for.
+        from flows.assessment.stored_weld import StoredWelds
+
+        assess = StoredWelds(farm, turbine, as_of_us, fleet).assess
+        welds = [_guarded(farm, turbine, weld, assess) for weld in turbine.welds]
         assessment = TurbineAssessment(turbine.id, as_of_us, newest_data(states[0].ends_us), version(), welds)
         # What failed is tried again next time.
         complete = all(weld.summary.reliability.status != "error" for weld in welds)
@@ -120,11 +131,9 @@ def _require_accumulated(farm: Farm, store: Store, turbine: Turbine) -> None:
         require_accumulated(store.turbine(source.id), weld)
 
 
-def _guarded(
-    farm: Farm, turbine: Turbine, weld: Weld, as_of_us: int, conditions: Callable[[str], Conditions]
-) -> WeldAssessment:
+def _guarded(farm: Farm, turbine: Turbine, weld: Weld, assess: Callable[[str], WeldAssessment]) -> WeldAssessment:
     try:
-        return _assess(farm, turbine, weld, as_of_us, conditions)
+        return assess(weld.id)
     except (InputError, OSError):  # of the store, so the turbine's earlier results stand, and say that they are old
         raise
     except Exception as fault:
@@ -132,35 +141,3 @@ def _guarded(
         reason = f"{type(fault).__name__}: {fault}".replace(str(farm.store), "store")
         alert = Alert("no_result", f"not assessed ({reason})", turbine=turbine.id, weld=weld.id)
         return WeldAssessment(Summary(turbine.id, weld.id, reliability=Reliability(status="error"), alerts=[alert]))
-
-
-def _assess(
-    farm: Farm, turbine: Turbine, weld: Weld, as_of_us: int, conditions: Callable[[str], Conditions]
-) -> WeldAssessment:
-    # These bring in numba and scipy, which a run with nothing to do should not wait for.
-    from connectors.store.gauge_faults import gauge_faults
-    from connectors.store.history import read_history
-    from connectors.store.quality import data_alerts, file_alerts
-    from flows.assessment.load import Strain, at_worst_angle
-    from flows.assessment.weld import assess_weld
-
-    source, source_weld = lender(farm, turbine, weld)
-    store = Store(farm.store).turbine(source.id)
-    history = read_history(store, source_weld.id, as_of_us, round_ring=True)
-    strain = None if history is None else Strain(source, source_weld, history, conditions(source.id))
-    strain = strain and at_worst_angle(strain, weld, as_of_us, partial(read_history, store, source_weld.id, as_of_us))
-    result = assess_weld(turbine, weld, strain, conditions(turbine.id), as_of_us)
-    of_data = data_alerts(store, source, source_weld.ring_id, as_of_us)
-    faults = gauge_faults(store, weld.ring_id, as_of_us) if source is turbine else []
-    if source is not turbine:
-        own = file_alerts(Store(farm.store).turbine(turbine.id), turbine)
-        of_data = own + [replace(alert, text=f"turbine {source.id}: {alert.text}") for alert in of_data]
-    alerts = [replace(alert, weld=weld.id) for alert in result.summary.alerts] + of_data
-    summary = replace(result.summary, alerts=[replace(alert, turbine=turbine.id) for alert in dict.fromkeys(alerts)])
-    return WeldAssessment(summary, replace(result.detail, faults=faults))
-
-
-def _read_conditions(store: Store, turbine_id: str) -> Conditions:
-    from connectors.store.conditions import read_conditions
-
-    return read_conditions(store.turbine(turbine_id))

@@ -4,6 +4,7 @@ import numpy as np
 
 from connectors.settings.farm import Turbine
 from connectors.settings.welds import Weld
+from flows.assessment.stress_facts import stress_facts
 from pipeline.alerts import Alert
 from pipeline.fatigue.history import WeldHistory
 from pipeline.fracture.failure import CRITERIA
@@ -11,11 +12,12 @@ from pipeline.fracture.model import CrackModel
 from pipeline.reliability.bins import Bins
 from pipeline.reliability.cautions import data_cautions, gap_cautions
 from pipeline.reliability.inspection.outlook import Outlook
+from pipeline.reliability.loads.wording import change_alerts, load_assumptions
 from pipeline.reliability.monitoring import Prognosis
 from pipeline.reliability.phrases import duration, percent
 from pipeline.reliability.uncertainty import Uncertainty
 from pipeline.reliability.whole_life import WholeLife
-from pipeline.units import DAY_US, iso, to_us
+from pipeline.units import DAY_US, RECORD_US, floor, iso, to_us
 
 
 def extrapolation(turbine: Turbine, weld: Weld) -> str | None:
@@ -39,6 +41,7 @@ def weld_cautions(
         )
     cautions += _design_check(turbine, weld, life)
     cautions += data_cautions(life, turbine.wind.build(), uncertainty.short_data_median)
+    cautions += change_alerts(life, next(iter(turbine.lenders), None))
     found = [done for done in weld.inspections if done.outcome and to_us(done.date) <= life.as_of_us]
     last = max(found, key=lambda inspection: inspection.date, default=None)
     if last and not (last.repair or last.depth_mm or last.length_mm):
@@ -109,9 +112,8 @@ def weld_facts(turbine: Turbine, weld: Weld, life: WholeLife) -> dict[str, str]:
     corrosion = f"; {curves[-1].name} from {weld.corrosion.start:%Y-%m-%d}" if weld.corrosion else ""
     return {
         "In service": f"since {turbine.commissioned:%Y-%m-%d}, designed for {turbine.design_life_years:g} years",
-        "S-N curve": curves[0].name + " (DNV-RP-C203, 2016)" * curves[0].name.startswith("DNV") + corrosion,
-        "Factors on the stress": f"SCF {weld.scf:g}, thickness {curves[0].thickness_factor(weld.wall_mm or 0):.3g} "
-        f"for a wall of {weld.wall_mm:g} mm, moment {weld.moment_factor:g}",
+        "S-N curve": curves[0].name_and_edition + corrosion,
+        **stress_facts(weld, curves[0]),
         "Design fatigue factor": f"{weld.dff:g}, on the lives by Miner's sum and by isodamage",
         "Strain": f"{duration(life.bins.years)} counted; {percent(life.bins.unseen_seasons)} of the seasons unmeasured",
     }
@@ -126,6 +128,8 @@ def assumptions(
         "Extrapolation": source and f"{source}; coefficient of variation {u.extrapolation_cov:.2g} on the stress",
         "Bins": _bins(life.bins),
         "Wind climate": life.bins.by_wind and _climate(turbine, life),
+        **load_assumptions(life, {floor(to_us(each.date), RECORD_US): each.note for each in turbine.changes}),
+        "Wake": turbine.like and life.bins.by_wind and _wake(life),
         "Target": f"an annual failure probability of {weld.reliability.target_annual_pf:.1e}",
         "Miner's sum at failure": f"lognormal, median {u.miner_median:g}, coefficient of variation {u.miner_cov:g}",
         "Scatter of the S-N curve": f"normal in log10 N, mean {u.log_a_margin:g} higher, deviation {u.log_a_sd:g}",
@@ -134,7 +138,7 @@ def assumptions(
         f"{u.measurement_cov:g}",
         "Statistical uncertainty": f"coefficients of variation on the estimated stress of {u.statistical_cov:.2g} in "
         f"each 5 m/s of wind, and {u.short_data_cov:.2g} on all",
-        "Margin for unmeasured seasons": u.short_data_median > 1
+        "Margin for short data": u.short_data_median > 1.0005
         and f"{u.short_data_median:.3g} on the estimated stress, in the failure probability",
         "Damage rule": weld.damage_rule.kind.replace("_", " "),
         "Crack": f"{crack.geometry.name}, from a depth of {crack.depth_mm:g} mm at commissioning to "
@@ -155,6 +159,12 @@ def _bins(bins: Bins) -> str:
         f"{len(grid.from_m_s)} ranges of wind speed, split by state and by sea where those are known, and merged "
         f"below {grid.min_records} records"
     )
+
+
+def _wake(life: WholeLife) -> str:
+    if life.site.weather.shows_a_wake.any():
+        return "the turbine is judged by its own turbulence; where that is not known, less wind earns no life"
+    return "without `wind_speed_sd` at both turbines, less wind earns no life: the worse of their two winds is taken"
 
 
 def _climate(turbine: Turbine, life: WholeLife) -> str:

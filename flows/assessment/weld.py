@@ -10,6 +10,7 @@ from connectors.settings.welds import Weld
 from flows.assessment.design import with_design
 from flows.assessment.headline import places_outlook, with_headline
 from flows.assessment.load import Strain, weld_life, weld_uncertainty
+from flows.assessment.load_detail import with_loads
 from flows.assessment.notes import assumptions, extrapolation, weld_cautions, weld_facts
 from flows.assessment.single_lives import SingleLives, inspection_times
 from pipeline.alerts import Alert
@@ -102,7 +103,7 @@ def _forecast(summary: Summary, turbine: Turbine, weld: Weld, strain: Strain, li
             assumptions=assumptions(turbine, weld, life, uncertainty, cracks.model, outlook),
         ),
     )
-    return with_design(result, turbine, weld, spectra.periods)
+    return with_design(with_loads(result, turbine, weld, strain, life), turbine, weld, spectra.periods)
 
 
 def _refused(summary: Summary, status: results.Status, reason: str) -> WeldAssessment:

@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 from pipeline.alerts import Alert
+from pipeline.reliability.loads.results import LoadDetail
 
 LIFE_CAP_YEARS = 100.0
 
@@ -110,6 +111,7 @@ class Summary:
     dff: float | None = None  # in the lives by Miner's sum and by isodamage
     governing: Place = Place()  # the worst of `places`, whose life is the headline
     places: list[Place] = field(default_factory=list)
+    equivalent_range_mpa: float | None = None  # nominal, of 10 million cycles at a slope of 4, for a coming year
 
     @property
     def warnings(self) -> list[str]:
@@ -277,6 +279,7 @@ class Detail:
     availability: Availability | None = None
     faults: list[GaugeFault] = field(default_factory=list)
     assumptions: dict[str, str] = field(default_factory=dict)  # label: text
+    loads: LoadDetail = field(default_factory=LoadDetail)
 
 
 @dataclass(frozen=True)

@@ -75,7 +75,8 @@ def load_signature(life: WholeLife, conditions: Conditions, ring: str, modulus: 
     parked = np.arange(count) // grid.shape[1] == PARKED
     powers[bins.response.usual.has] = bins.response.lasting_powers[1 * parked].T
     return LoadSignature(
-        f"{ring}, {bins.angles} angles, bins from {grid.from_m_s}",
+        ring,
+        f"{bins.angles} angles, bins from {grid.from_m_s}",
         listed(records),
         listed(log_load + np.log(modulus), 7),
         [listed(row) for row in inputs],

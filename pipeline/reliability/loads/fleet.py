@@ -26,30 +26,44 @@ class LeftOut:
         return math.expm1(sum(self.errors) / len(self.errors))
 
 
-def leave_one_out(signatures: Iterable[tuple[str, LoadSignature]]) -> dict[tuple[str, str], LeftOut]:
-    """Predict each turbine's ring from the others of its kind. Keys are a turbine's id and the ring's kind."""
-    kinds: dict[str, dict[str, LoadSignature]] = defaultdict(dict)
+@dataclass(frozen=True)
+class Agreement:
+    """How far one gauged turbine's prediction of another is off, over all of a kind."""
+
+    turbines: int
+    error: float  # the root mean square, in the logarithm of the stress
+
+    def cov(self, prior_cov: float) -> float:
+        """Give the uncertainty of a borrowed stress. A few may agree by chance: a larger prior counts as one more."""
+        square = math.expm1(self.error**2)
+        return math.sqrt(max(square, ((self.turbines - 1) * square + prior_cov**2) / self.turbines))
+
+    def __str__(self) -> str:
+        return f"{self.turbines} gauged turbines predict each other's stress within {100 * self.error:.1f} % (rms)"
+
+
+def leave_one_out(signatures: Iterable[tuple[str, LoadSignature | None]]) -> dict[tuple[str, str], LeftOut]:
+    """Predict each turbine's ring from the others that are like it. Keys are the ids of a turbine and a ring."""
+    kinds: dict[tuple[str, str], dict[str, LoadSignature]] = defaultdict(dict)
     for turbine, signature in signatures:
-        kinds[signature.kind].setdefault(turbine, signature)
+        if signature:
+            kinds[signature.ring, signature.kind].setdefault(turbine, signature)
     found = {}
-    for kind, by_turbine in kinds.items():
+    for by_turbine in kinds.values():
         rings = list(by_turbine.values())
         for index, (turbine, ring) in enumerate(by_turbine.items()):
             others = (rings[(index + step) % len(rings)] for step in range(1, min(len(rings), _MOST_OTHERS + 1)))
             if errors := tuple(error for other in others if (error := _error(ring, other)) is not None):
-                found[turbine, kind] = LeftOut(errors)
+                found[turbine, ring.ring] = LeftOut(errors)
     return found
 
 
-def extrapolation_cov(predicted: list[LeftOut], prior_cov: float) -> float:
-    """Give the coefficient of variation of a stress that is borrowed from one turbine of those.
-
-    It is the root mean square of the errors. Few turbines may agree by chance, so a larger prior counts as one more.
-    """
-    if len(predicted) < 2:
-        return prior_cov
-    square = math.expm1(float(np.mean([np.mean(np.square(each.errors)) for each in predicted])))
-    return math.sqrt(max(square, ((len(predicted) - 1) * square + prior_cov**2) / len(predicted)))
+def agreements(left_out: dict[tuple[str, str], LeftOut]) -> dict[str, Agreement]:
+    """Sum up the errors by the id of the ring."""
+    squares = defaultdict(list)
+    for (_, ring), each in left_out.items():
+        squares[ring].append(float(np.mean(np.square(each.errors))))
+    return {ring: Agreement(len(found), math.sqrt(sum(found) / len(found))) for ring, found in squares.items()}
 
 
 def _error(ring: LoadSignature, other: LoadSignature) -> float | None:

@@ -35,7 +35,8 @@ class WindRose:
 class LoadSignature:
     """What a ring measured in each state and wind speed, in few enough numbers to compare a fleet by."""
 
-    kind: str  # only rings of one kind are compared
+    ring: str
+    kind: str  # its angles and bins: only rings of one id and kind are compared
     records: list[float]
     log_load: list[float | None]  # of the equivalent range at a slope of 4, as a moment
     log_inputs: list[list[float | None]]  # of the effective turbulence, and of each other input

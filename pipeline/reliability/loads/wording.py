@@ -55,7 +55,8 @@ def load_assumptions(life: WholeLife, notes: dict[int, str]) -> dict[str, str]:
         "Turbulence": _inputs(life),
         "Wind direction": _direction(life),
         "Changes of load": "; ".join(steps),
-        "Long stops": f"{duration(stopped)} beyond the first {ORDINARY_DAYS} days of a stop, counted once" * bool(stopped),
+        "Long stops": f"{duration(stopped)} beyond the first {ORDINARY_DAYS} days of a stop, counted once"
+        * bool(stopped),
         "Error of the estimate": f"{percent(life.loading.error[-1])} of the estimated stress, as a standard deviation",
     }
     return {label: text for label, text in lines.items() if text}

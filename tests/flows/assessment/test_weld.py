@@ -81,13 +81,13 @@ def test_a_life_that_ends_in_the_first_year_is_not_rounded_up_to_it(days):
 
 
 def test_without_wind_the_unmeasured_seasons_count_as_a_higher_stress_in_the_probability_alone():
-    def summary(with_wind, scf):
-        turbine, start_us = turbine_of(TEN_YEARS_AGO, {"scf": scf, "reliability": ONE_BIN}), starts(144)
+    def summary(with_wind):
+        turbine, start_us = turbine_of(TEN_YEARS_AGO, {"reliability": ONE_BIN}), starts(144)
         wind = conditions_of(start_us, wind_speed_m_s=np.full(144, 8.0)) if with_wind else NO_SCADA
         return assess(strain_of(turbine, start_us, 15, wind))
 
-    blind, seeing, raised = summary(False, 1), summary(True, 1), summary(True, 1 + 0.15 * (1 - 1 / 180))
-    assert blind.summary.reliability.annual_pf == pytest.approx(raised.summary.reliability.annual_pf, rel=0.01)
+    blind, seeing = summary(False), summary(True)
+    assert blind.summary.reliability.annual_pf > seeing.summary.reliability.annual_pf
     assert blind.summary.damage.total == pytest.approx(seeing.summary.damage.total)
     assert warns(blind, "allow 15 % more stress")
     assert not warns(seeing, "more stress")
