@@ -10,7 +10,7 @@ import pytest
 
 from connectors.settings.farm import load_farm
 from connectors.store.assessments import latest_path, read_assessment, read_life_history
-from flows.assessment import weld as assess_weld
+from flows.assessment import stored_weld
 from flows.assessment.farm import assess_farm, assess_turbine
 from flows.assessment.status import farm_status
 from flows.replay.turbine import update_turbine
@@ -144,12 +144,12 @@ def test_each_day_keeps_one_assessment_with_its_settings_and_version(path, engin
 
 
 def test_a_weld_that_fails_stops_no_other_and_is_tried_again(path, monkeypatch):
-    def fail_at_first(turbine, *arguments, real=assess_weld.assess_weld):
+    def fail_at_first(turbine, *arguments, real=stored_weld.assess_weld):
         return 1 / 0 if turbine.id == "T01" else real(turbine, *arguments)
 
     farm, tomorrow = load_farm(path), to_us(START + pd.Timedelta(days=1))
     with monkeypatch.context() as patch:
-        patch.setattr(assess_weld, "assess_weld", fail_at_first)
+        patch.setattr(stored_weld, "assess_weld", fail_at_first)
         assess_farm(farm, tomorrow)
     assert [weld["reliability"]["status"] for weld in farm_status(farm)["welds"]] == ["error", "ok"]
     assert assess_farm(farm, tomorrow)
