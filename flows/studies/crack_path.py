@@ -81,10 +81,12 @@ def _with_stop_hole(result: StudyResult, job: PathJob, case: CrackPathCase, hole
     before = 0.0
     if station.size_mm > job.model.depth_mm:
         before = grow_under(replace(job.model, final_depth_mm=station.size_mm), job.load.loading).cycles
-    keys = {"diameter_mm": hole.diameter_mm, "coated": hole.coated, "basquin": hole.basquin, "edge_factor": factor}
+    drilled = StopHoleCase.model_construct(
+        **{key: value for key, value in hole if key != "at_length_mm"}, edge_factor=factor
+    )
     load = replace(job.load, loading=job.load.loading.after(before))
     model = replace(job.model, depth_mm=station.size_mm)
-    found = stop_hole_result(StopHoleCase.model_construct(None, **keys), case.load, load, model, factor)
+    found = stop_hole_result(drilled, case.load, load, model, factor)
 
     life = before + found.values["cycles"]["with_hole"]
     gain = life / job.growth.cycles - 1 if 0 < job.growth.cycles < math.inf else math.nan

@@ -57,7 +57,7 @@ def element_sizes(plate: CrackedPlate, fine_holes: int = 0) -> Sizes:
 
 def _corners(edges: Sequence[Edge], closed: bool, steel_on_left: bool | None = None) -> list[tuple[complex, float]]:
     """Each corner takes the length of its shorter side, and a fraction of it where the corner points into the steel."""
-    found = []
+    found: list[tuple[complex, float]] = []
     for before, after in zip(edges, (*edges[1:], *edges[:closed]), strict=False):
         turn = np.angle((after.end - after.start) / (before.end - before.start)) - (before.sweep + after.sweep) / 2
         inward = abs(turn) if steel_on_left is None else -turn if steel_on_left else turn
@@ -67,7 +67,7 @@ def _corners(edges: Sequence[Edge], closed: bool, steel_on_left: bool | None = N
 
 def _ligaments(outlines: Sequence[Outline]) -> list[tuple[complex, float]]:
     """Two elements span the steel between a hole and another edge."""
-    found = []
+    found: list[tuple[complex, float]] = []
     for index, hole in enumerate(outlines[1:], 1):
         points = np.concatenate([edge.at(np.arange(9) / 9) for edge in hole])
         others = [edge for outline in (*outlines[:index], *outlines[index + 1 :]) for edge in outline]

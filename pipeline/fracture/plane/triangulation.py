@@ -41,8 +41,9 @@ class _Pieces(NamedTuple):
         return points_along(start, end, sweep, self.first * (1 - share) + self.last * share)
 
     def halved(self, which: Bools) -> "_Pieces":
-        edge, first, last = (np.repeat(column, 1 + which) for column in self)
-        second = np.cumsum(1 + which)[which] - 1
+        copies = 1 + which
+        edge, first, last = self.edge.repeat(copies), self.first.repeat(copies), self.last.repeat(copies)
+        second = np.cumsum(copies)[which] - 1
         first[second] = last[second - 1] = (self.first + self.last)[which] / 2
         return _Pieces(edge, first, last)
 

@@ -80,3 +80,25 @@ def test_a_weld_that_is_not_there_or_not_replayed_is_refused(replayed, tmp_path)
     with pytest.raises(InputError, match="beachmark replay"):
         run_study({"study": "damage", "load": [{"farm": str(write_farm(tmp_path))}]})
     assert not (tmp_path / "store").exists()
+
+
+def test_a_crack_path_takes_the_measured_load_and_its_table_serves_the_weld(replayed, tmp_path):
+    farm, _, signal = replayed
+    plate = {"outline_mm": [[-900, -900], [900, -900], [900, 900], [-900, 900]]}
+    crack = {"path_mm": [[-30, 0], [30, 0]], "final_length_mm": 70, "step_mm": 5}
+    result = run_study({"study": "crack-path", "plate": plate, "crack": crack, "load": [{"farm": str(farm)}]})
+    assert result.values["years"] == pytest.approx(YEARS * cubes_to_grow(30, 35, y=1) / cubes(signal), rel=0.01)
+
+    pasted = "".join(f"crack.{line}\n" for line in result.notes[0].splitlines()[2:])
+    weld = load_farm(write_farm(tmp_path, weld=pasted)).turbines[0].welds[0]
+    model = weld.crack_model(weld.curve_at(0))
+    assert (model.geometry.name, model.depth_mm, model.final_depth_mm) == ("table", 30, pytest.approx(35, abs=0.01))
+
+
+def test_a_damage_study_takes_the_computed_scf_of_the_curve_and_not_the_cracks(replayed):
+    def years(scf):
+        farm = replayed[0].with_name("joint.toml")
+        farm.write_text(replayed[0].read_text().replace("scf = 1.2", f"scf = {scf}"))
+        return run_study({"study": "damage", "load": [{"farm": str(farm)}]}).values["years"]["miner"]
+
+    assert years("{ misalignment_mm = 3.75 }") == pytest.approx(years(1 + 3 * (3.75 / 25 - 0.05)))

@@ -57,6 +57,16 @@ def test_the_two_views_of_a_crack_agree(environment, factor):
     )
 
 
+def test_the_two_views_agree_on_closure_without_a_residual_stress():
+    (days, periods), model = simulated_days(), WeldCrack(residual_mpa=0).build(60, 5200, "air")
+    state = tracking.start_state(model)
+    for day in days:
+        tracking.advance(model, state, day, 1.3)
+    tracked = state[tracking.STATE_COLUMNS.index("depth_with_sequence_mm")]
+    estimate = crack_life([(model, periods.scaled(1.3))], with_sequence=True).depth_mm[-1]
+    assert 0.95 * tracked < estimate <= 1.02 * state[0]
+
+
 @pytest.mark.parametrize("factor", np.linspace(0.45, 0.6, 6))
 def test_the_growth_of_the_two_views_agrees_wherever_the_threshold_cuts_a_class(factor):
     (days, periods), model = simulated_days(), WeldCrack().build(60, 5200, "air")
