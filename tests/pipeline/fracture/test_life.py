@@ -64,7 +64,7 @@ def test_the_two_views_agree_on_closure_without_a_residual_stress():
         tracking.advance(model, state, day, 1.3)
     tracked = state[tracking.STATE_COLUMNS.index("depth_with_sequence_mm")]
     estimate = crack_life([(model, periods.scaled(1.3))], with_sequence=True).depth_mm[-1]
-    assert 0.95 * tracked < estimate <= 1.02 * state[0]
+    assert estimate == pytest.approx(tracked, rel=0.05)
 
 
 @pytest.mark.parametrize("factor", np.linspace(0.45, 0.6, 6))
