@@ -13,6 +13,7 @@ from pipeline.alerts import Alert, by_urgency
 _FIGURE = re.compile(r"(?<![\w.])\d[\d.]*")  # not the digits in a name
 _COUNTED = {
     "Risk above target": "with risk above target",
+    "No life left": "with no life left",
     "Findings conflict": "with findings in conflict",
     "Under a year left": "with under a year left",
     "Inspection overdue": "with an inspection overdue",

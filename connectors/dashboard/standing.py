@@ -90,10 +90,10 @@ class Standing:
         return self.summary.governing.model not in (None, "probability")
 
     @staticmethod
-    def words(place: Place) -> tuple[str, str]:
+    def words(place: Place, dated: bool = True) -> tuple[str, str]:
         """A place's name, and what ends its life. Both are empty where no place is known."""
         name = PLACES.get(place.place or "", "")
-        return f"{name} of {place.date}" if place.date else name, ENDS.get(place.model or "", "")
+        return f"{name} of {place.date}" if dated and place.date else name, ENDS.get(place.model or "", "")
 
     @property
     def needs_attention(self) -> bool:

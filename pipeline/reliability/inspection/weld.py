@@ -17,6 +17,7 @@ from pipeline.reliability.inspection.places import Limit, Place, PlaceLife, plac
 from pipeline.reliability.inspection.planning import PlanRules, plan_places
 from pipeline.reliability.inspection.posterior import Ensemble, Problem, sample
 from pipeline.reliability.inspection.scatter import Scatter
+from pipeline.reliability.inspection.variables import Fixed
 from pipeline.reliability.inspection.yearly import Yearly, by_year
 
 
@@ -103,6 +104,9 @@ def _sample_beside(at_large: Ensemble, place: Place, case: WeldCase) -> _Sampled
     crack = replace(at_large.problem.crack, repaired=repaired)
     if case.flaw:
         crack = replace(crack, scatter=case.flaw.itself if stated else case.flaw.found)
+    if place.kind == "repair":  # the steel has borne a crack, and the chance of a brittle one counts at large
+        toughness = Fixed(crack.loading.epochs[0].model.failure.toughness)
+        crack = replace(crack, scatter=replace(crack.scatter, toughness=toughness))
     inspections, factor = with_least_size(place.inspections), max(at_large.factor, 1.0)
     problem = Problem(crack, inspections, at_large.problem.end_year, cautious=not stated, factor=factor)
     return _sample(place, problem, case, None if stated else at_large.uplift)

@@ -3,7 +3,7 @@ import pytest
 from connectors.dashboard.overview import Overview
 from connectors.dashboard.standing import Change, Standing, changes, ranked
 from pipeline.alerts import Alert
-from pipeline.reliability.assessment import Lives, Reliability, Summary
+from pipeline.reliability.assessment import Lives, Place, Reliability, Summary
 from pipeline.units import DAY_US, iso
 
 TODAY_US = 20_000 * DAY_US
@@ -21,6 +21,7 @@ def standing(life, age=10.0, status="ok", name="T01", **more):
         (standing(14.9), "Short of design life"),
         (standing(0.9), "Under a year left"),
         (standing(0.0), "Risk above target"),
+        (standing(0.0, governing=Place("stated_flaw", model="crack")), "No life left"),
         (standing(3.0, age=27), "In extended life"),
         (standing(0.0, age=27), "Risk above target"),
         (standing(100.0, status="no_damage"), "No damage measured"),

@@ -1,6 +1,8 @@
+import io
 from datetime import date
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.special import ndtr
 
@@ -104,3 +106,6 @@ def test_inspections_in_the_farm_file_move_the_headline_life(tmp_path, run):
     assert life["sized"] < life["W1"] < life["nothing"]
     assert {name for name, weld in status.items() if weld["reliability"]["model"] == "inspections"} == set(results)
     assert "2024-02-01" <= status["sized"]["next_inspection"] < "2025-02-01"
+    rows = pd.read_csv(io.StringIO(run("export", farm, "assessments").out), index_col="weld")
+    assert rows.governing_place.to_dict() == {name: weld["governing"]["place"] for name, weld in status.items()}
+    assert (rows.governing_place["W1"], rows.governing_place["sized"]) == ("weld", "found_crack")
