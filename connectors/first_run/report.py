@@ -16,6 +16,8 @@ from pipeline.arrays import Floats, Ints
 from pipeline.signals.record import Resolved
 from pipeline.units import SECOND_US, iso
 
+_TOPICS = ("time", "zone", "stamps", "order", "point", "left out")
+
 
 def entry(topic: str, text: str) -> str:
     # A file's own words must not steer the terminal.
@@ -28,7 +30,8 @@ def file_lines(file: FirstFile, request: Request, gauges: Sequence[str]) -> list
     time, facts = file.samples.time_us, file.facts
     rows = f"{len(time):,} rows" if file.whole else f"only the first {MOST_ROWS:,} or so rows were read"
     lines = [entry("file", file.name), entry("format", facts["format"])]
-    lines += [entry(topic, facts[topic]) for topic in ("time", "zone", "stamps", "order") if topic in facts]
+    lines += [entry(topic, facts[topic]) for topic in _TOPICS if topic in facts]
+    lines += [entry("remark", text) for topic, text in facts.items() if topic.startswith("remark ")]
     lines += [entry("span", f"{iso(time[0])} to {iso(time[-1])}, {rows}"), entry("rate", _rate(time))]
     if getattr(request.source, "stamp", None):
         lines.append(entry("means", f"stamped at the {getattr(request.source, 'stamp', '')} of their interval"))

@@ -41,6 +41,11 @@ def _leaf(name: str) -> str:
     return _bare(name.rpartition("/")[2]) if "/" in split_unit(name)[0] else ""
 
 
+def _as_path(name: str) -> str:
+    """MATLAB's `out.bodies(1).position(:,3)` as out/bodies(1)/position_3."""
+    return _loose(re.sub(r"\(\s*:\s*,\s*(\d+)\s*\)$", r"_\1", name.strip()).replace(".", "/")).lstrip("/")
+
+
 # From strict to lenient, each as (what is made of the wanted name, what is made of the file's).
 _SPELLINGS: tuple[tuple[Callable[[str], str], Callable[[str], str]], ...] = (
     (str.strip, str.strip),
@@ -48,6 +53,7 @@ _SPELLINGS: tuple[tuple[Callable[[str], str], Callable[[str], str]], ...] = (
     (_loose, _loose),
     (_loose, _bare),
     (_loose, _leaf),
+    (_as_path, _loose),  # this one may match the end of a longer path
 )
 
 
@@ -70,7 +76,9 @@ def _match(wanted: tuple[str, ...], names: tuple[str, ...]) -> tuple[int | None,
         taken = set(found.values())
         for name in (name for name in wanted if name not in found):
             key = spell_wanted(name)
-            places = [place for place, other in enumerate(spelled) if key and other == key and place not in taken]
+            ending = f"/{key}" if spell_wanted is _as_path and "/" in key else "\0"
+            alike = (place for place, other in enumerate(spelled) if other == key or other.endswith(ending))
+            places = [place for place in alike if key and place not in taken]
             if len(places) > 1:
                 raise InputError(
                     f"{name!r} could be column {places[0] + 1} ({names[places[0]]!r}) or column {places[1] + 1} "

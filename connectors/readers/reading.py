@@ -111,7 +111,7 @@ def usable_tables(
                 yield table, places
             else:
                 names += table.names
-                if "." in table.label:
+                if table.member:
                     faults.append(InputError(f"{table.label}: none of the columns"))
     if not used and not names:
         raise faults[0] if faults else InputError("holds no table. Remove it, or export it again.")
@@ -121,7 +121,9 @@ def usable_tables(
             raise InputError(
                 f"no column {wanted}: each row is one cell. Check separator, or split the rows into columns."
             )
-        raise InputError(f"no column {wanted}. Use the file's names. {listing(columns[0] if columns else '', names)}")
+        known = listing(columns[0] if columns else "", list(dict.fromkeys(names)))
+        left_out = hints.findings.facts.get("left out", "")
+        raise InputError(f"no column {wanted}. Use the file's names. {known}{left_out and ' Left out: '}{left_out}")
     if faults:
         hints.findings.count("part(s) skipped", len(faults), str(faults[0]))
 

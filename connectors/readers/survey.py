@@ -15,9 +15,10 @@ from connectors.readers.request import ANY_START, Request
 from connectors.readers.table import Hints, Table, texts
 from connectors.readers.times.coarse_stamps import usual_step_s
 from connectors.readers.times.date_order import DateOrder
-from connectors.readers.times.time_columns import time_candidates
+from connectors.readers.times.time_columns import is_time_name, time_candidates
 from connectors.readers.times.zones import Rows
 from connectors.readers.turbine_rows import id_place
+from connectors.readers.units import seconds_in
 from connectors.settings.sources import AnySource, Source
 from pipeline.errors import InputError
 
@@ -79,7 +80,10 @@ def survey(path: Path) -> Survey:
 def _survey(path: Path, table: Table) -> Survey:
     candidates = [table.clock] if table.clock else time_candidates(table)
     places = {place for place in range(len(table.names)) if table.kind(place) == "number" and table.names[place]}
-    numbers = sorted(places.difference(*candidates, [id_place(table, Source())]))
+    times = [
+        place for place in places if is_time_name(table.names[place]) and seconds_in("", table.units[place] or "?")
+    ]
+    numbers = sorted(places.difference(*candidates, times, [id_place(table, Source())]))
     if not numbers:
         raise InputError("no column of numbers was found. Give another file.")
     time = tuple(table.names[place] for place in candidates[0]) if candidates and not table.clock else ()

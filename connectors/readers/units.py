@@ -43,6 +43,7 @@ _SPEED = {
 }
 _ANGLE = {
     **dict.fromkeys(("deg", "degt", "degree", "degrees", "°", "grad"), 1.0),
+    **dict.fromkeys(("degreet", "degreest", "degreetrue", "degreestrue"), 1.0),
     **dict.fromkeys(("rad", "radian", "radians"), 180 / math.pi),
 }
 _POWER = {"kw": 1.0, "w": 1e-3, "mw": 1e3}
@@ -68,12 +69,13 @@ _CONDITIONS = {
     "wave_period": ("s", {"s": 1.0, "sec": 1.0, "seconds": 1.0}),
 }
 _SECONDS = {
-    **dict.fromkeys(("s", "sec", "secs", "seconds"), 1.0),
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
     **dict.fromkeys(("ms", "msec", "millis", "milliseconds"), 1e-3),
     **dict.fromkeys(("us", "usec", "microseconds"), 1e-6),
-    **dict.fromkeys(("min", "mins", "minutes"), 60.0),
-    **dict.fromkeys(("h", "hr", "hrs", "hours"), 3600.0),
-    **dict.fromkeys(("d", "days"), 86_400.0),
+    **dict.fromkeys(("ns", "nanoseconds"), 1e-9),
+    **dict.fromkeys(("min", "mins", "minute", "minutes"), 60.0),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600.0),
+    **dict.fromkeys(("d", "day", "days"), 86_400.0),
 }
 # Degrees Celsius are the value times the first number, plus the second.
 _TEMPERATURES = {

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import re
 import shutil
 import tempfile
 import zipfile
@@ -16,57 +17,65 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from connectors.readers.formats.compression import Unpacking, refuse_bomb
+from connectors.readers.formats.foreign import HAWC2, is_hawc2_data, refuse_foreign
 from connectors.readers.table import Hints, Table
 from connectors.readers.text.delimited import Opener, read_text
 from connectors.readers.times.time_columns import by_time_column
 from pipeline.errors import InputError
 
-# How a file starts, and the module whose `read_tables(path, hints)` reads it. All else is text.
-_BINARY: dict[str, tuple[bytes, ...]] = {
-    "parquet": (b"PAR1",),
-    "tdms": (b"TDSm",),
-    "matlab": (b"MATLAB ",),
-    "excel": (b"\xd0\xcf\x11\xe0",),
-    "openfast": (b"\x01\x00", b"\x02\x00", b"\x03\x00", b"\x04\x00"),
+# How a file starts, and the module whose `read_tables(path, hints)` reads it. The first match wins. All else is text.
+_BINARY = {
+    "parquet": rb"PAR1",
+    "tdms": rb"TDSm",
+    # Version 5 may begin with any text. Version 4 has a type, two sizes, a flag, a length and the variable's name.
+    "matlab": rb"MATLAB |.{124}(\0\x01IM|\x01\0MI)"
+    rb"|([\0-\x34]\0\0\0.{8}[\0\1]\0\0\0[\2-\x40]\0\0\0|\0\0[\3\4].{9}\0\0\0[\0\1]\0\0\0[\2-\x40])[A-Za-z]\w*\0",
+    "excel": rb"\xd0\xcf\x11\xe0",
+    "hdf5": rb"(.{512})?\x89HDF\r\n",
+    "netcdf": rb"CDF[\1\2\5]",
+    "gantner": rb"[\0\1].{4}UniversalDataBinFile",
+    "imc": rb"\|CF,\d|\|imc3,",
+    "catman": rb"[\x91-\x97]\x13",
+    "openfast": rb"[\1-\4]\0",
 }
 _COMPRESSED: dict[bytes, Callable] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _ZIP = b"PK\x03\x04"
-_FOREIGN = {
-    b"TDSh": "the index of a TDMS file, not the data. Let the pattern of files end in .tdms",
-    b'"TOB': "a binary Campbell table. Convert it to TOA5",
-    b"\x89HDF": "HDF5 or netCDF, which cannot be read. Export it as CSV or Parquet",
-    b"CDF\x01": "netCDF, which cannot be read. Export it as CSV or Parquet",
-    b"7z\xbc\xaf": "a 7z archive. Unpack it, or pack it as zip",
-    b"Rar!": "a RAR archive. Unpack it, or pack it as zip",
-    b"\x28\xb5\x2f\xfd": "compressed with zstd. Unpack it, or pack it with gzip",
-    b"%PDF": "a PDF document. Export the data as CSV or Parquet",
-}
 _MOST_LAYERS = 3
 
 
 def open_tables(path: Path, hints: Hints) -> Generator[Table | InputError, None, None]:
     """Each table can be read until the next is asked for. A zip's unreadable member comes as its error."""
-    for table in _tables(lambda: path.open("rb"), path.stat().st_size, hints, path, 0):
+    if is_hawc2_data(path) and not _is_read_by_number(path, hints):
+        raise InputError(HAWC2)
+    for table in _tables(lambda: path.open("rb"), path.stat().st_size, hints, path, path.name, 0):
         yield from [table] if isinstance(table, InputError) else by_time_column(table)
 
 
-def _tables(opener: Opener, size: int, hints: Hints, path: Path | None, layers: int) -> Iterator[Table | InputError]:
+def _is_read_by_number(path: Path, hints: Hints) -> bool:
+    """Whether the columns are asked for as 1, 2 and 3, and the file is text."""
+    with path.open("rb") as file:
+        return (
+            bool(hints.wanted)
+            and all(map(str.isdecimal, hints.wanted))
+            and not file.read(500).strip(b" \t\r\n+-.0123456789eE")
+        )
+
+
+def _tables(
+    opener: Opener, size: int, hints: Hints, path: Path | None, name: str, layers: int
+) -> Iterator[Table | InputError]:
     with opener() as stream:
-        start = stream.read(262)
+        start = stream.read(520)
     if layers > _MOST_LAYERS:
         raise InputError(f"packed more than {_MOST_LAYERS} times over. Unpack it.")
-    if start[257:] == b"ustar":
-        raise InputError("a tar archive. Unpack it, or pack it as zip.")
-    for magic, remedy in _FOREIGN.items():
-        if start.startswith(magic):
-            raise InputError(f"{remedy}.")
-    module = next((name for name, magics in _BINARY.items() if start.startswith(magics)), None)
+    refuse_foreign(start, name)
+    module = next((module for module, mark in _BINARY.items() if re.match(mark, start, re.DOTALL)), None)
     decompress = next((function for magic, function in _COMPRESSED.items() if start.startswith(magic)), None)
     if decompress:
-        yield from _tables(_unpacking(opener, decompress, size, hints), size, hints, None, layers + 1)
+        yield from _tables(_unpacking(opener, decompress, size, hints), size, hints, None, name, layers + 1)
     elif module or start.startswith(_ZIP):
         with _on_disk(opener, path) as file:
-            yield from _binary(module, file, hints) if module else _zipped(file, hints, layers)
+            yield from _zipped(file, hints, layers) if start.startswith(_ZIP) else _binary(str(module), file, hints)
     else:
         yield from read_text(opener, hints)
 
@@ -109,7 +118,7 @@ def _zipped(path: Path, hints: Hints, layers: int) -> Iterator[Table | InputErro
                 lambda member=member: archive.open(member), lambda stream: stream, member.file_size, hints
             )
             try:
-                for table in _tables(opener, member.compress_size, hints, None, layers + 1):
+                for table in _tables(opener, member.compress_size, hints, None, member.filename, layers + 1):
                     yield (
                         table
                         if isinstance(table, InputError)

@@ -1,84 +1,164 @@
-"""MATLAB files: up to version 7 through SciPy, version 7.3 through h5py. Vectors of one length make a table."""
+"""MATLAB files: up to version 7 through SciPy, version 7.3 through h5py, and their objects through mat-io."""
 
-import math
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+import struct
+import warnings
+import zlib
+from collections.abc import Iterator, Mapping
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from connectors.readers.table import Column, Hints, Kind, Table, refuse_too_large, refuse_too_wide, sliced
-from connectors.readers.text.header import kind_of_cells
-from pipeline.errors import InputError
+from connectors.readers import limits
+from connectors.readers.column_names import match_columns
+from connectors.readers.formats.arrays import Arrays
+from connectors.readers.formats.extras import how_to_install
+from connectors.readers.table import Hints, Table, refuse_too_large
 
-Vector = tuple[str, int, Callable[[slice], Column]]  # name, length, and how to read a stretch
+_DEEPEST = 8
+_COMPRESSED = 15  # the type of an element that zlib has packed
+_LABELS = ("label", "name", "Name")  # of a struct's fields, that which may name its values, as in Simulink's logs
+_VALUES = ("values", "data", "Data")
 
 
-def read_tables(path: Path, _hints: Hints) -> Iterator[Table]:
+def read_tables(path: Path, hints: Hints) -> Iterator[Table]:
     with path.open("rb") as file:
-        is_hdf5 = file.read(10) == b"MATLAB 7.3"
-    if is_hdf5:
+        header = file.read(128)
+    arrays, has_reader = Arrays(), find_spec("matio") is not None
+    objects = "objects of a kind that cannot be read"
+    objects = objects if has_reader else f"objects such as tables or datetimes, which need {how_to_install('matlab')}"
+    if header.startswith(b"MATLAB 7.3") or header[124:] in (b"\0\2IM", b"\2\0MI"):
         import h5py
 
         with h5py.File(path, "r") as file:
-            yield from _tables(file)
+            fits = has_reader and "#refs#" in file and _size_of_hdf5(file) <= limits.IN_MEMORY_BYTES
+            if not (loaded := _load_with_objects(path) if fits else None):
+                _add_hdf5(arrays, "", file, objects)
+                yield from arrays.tables("MATLAB", hints)
+                return
     else:
-        from scipy.io import loadmat, whosmat
-
-        size = sum(8 * math.prod(shape) for _, shape, _ in whosmat(path, appendmat=False))
-        refuse_too_large(max(size, path.stat().st_size), "Save it with -v7.3.")
-        yield from _tables(loadmat(path, appendmat=False, simplify_cells=True))
-
-
-def _tables(variables: Mapping[str, Any]) -> Iterator[Table]:
-    by_length: dict[int, list[Vector]] = defaultdict(list)
-    for vector in _vectors(variables, ""):
-        by_length[vector[1]].append(vector)
-    if not by_length:
-        raise InputError(
-            "holds no vectors of numbers. Only MATLAB can read its table, timetable and datetime objects: save each "
-            "column as a vector, and times through posixtime."
-        )
-    for length in sorted(by_length, reverse=True):
-        yield _table(by_length[length], f"vectors of {length}" if len(by_length) > 1 else "")
+        is_version_4 = 0 in header[:4]
+        refuse_too_large(path.stat().st_size if is_version_4 else _unpacked_size(path, header), "Save it with -v7.3.")
+        has_objects = not is_version_4 and header[116:124].strip(b"\0 ")
+        loaded = _load_with_objects(path) if has_objects and has_reader else None
+    variables, timezone = loaded or (_load(path), None)
+    for name, value in variables.items():
+        if not name.startswith("__"):
+            _add(arrays, name, value, objects, hints.wanted)
+    yield from arrays.tables("MATLAB", hints, timezone)
 
 
-def _vectors(variables: Mapping[str, Any], prefix: str) -> Iterator[Vector]:
-    """A struct's field is named struct/field, and a matrix's columns matrix_1, matrix_2 and so on."""
-    for name in (name for name in variables if not name.startswith(("__", "#"))):
-        value = variables[name]
-        if isinstance(value, Mapping):
-            yield from _vectors(value, f"{prefix}{name}/") if prefix.count("/") < 8 else ()
-        elif _is_data(value) and value.ndim == 1:
-            yield prefix + name, len(value), value.__getitem__
-        elif _is_data(value) and value.ndim == 2:
-            refuse_too_wide(width := min(value.shape))
-            for column in range(width):
-                yield prefix + name + (f"_{column + 1}" if width > 1 else ""), max(value.shape), _stretch(value, column)
+def _unpacked_size(path: Path, header: bytes) -> int:
+    """From the tag of each variable, which a packed one has inside."""
+    layout, size = "<II" if header[126:] == b"IM" else ">II", 0
+    with path.open("rb") as file:
+        file.seek(128)
+        while len(tag := file.read(8)) == 8 and (length := struct.unpack(layout, tag)[1]):
+            following = file.tell() + length
+            if struct.unpack(layout, tag)[0] == _COMPRESSED:
+                length = struct.unpack(layout, zlib.decompressobj().decompress(file.read(1024), 8))[1]
+            size += length
+            file.seek(following)
+    return size
 
 
-def _is_data(value: Any) -> bool:
-    if not hasattr(value, "dtype") or value.size < 2:
-        return False
-    attributes = getattr(value, "attrs", {})
-    if attributes.get("MATLAB_class") == b"char" or "MATLAB_object_decode" in attributes:
-        return False
-    return value.dtype.kind in "fiuU" or (isinstance(value, np.ndarray) and isinstance(value.flat[0], str))
+def _load(path: Path) -> dict[str, Any]:
+    from scipy.io import loadmat
+
+    with warnings.catch_warnings(action="ignore"):  # of objects, which all have the name None
+        return dict(loadmat(path, appendmat=False))
 
 
-def _stretch(matrix: Any, column: int) -> Callable[[slice], Column]:
-    tall = matrix.shape[0] >= matrix.shape[1]
-    return lambda rows: matrix[rows, column] if tall else matrix[column, rows]
+def _load_with_objects(path: Path) -> tuple[dict[str, Any], str | None] | None:
+    """The variables, and "UTC" if their datetimes have a zone: MATLAB stores those in UTC, and others as they read."""
+    from matio import load_from_mat
+
+    with warnings.catch_warnings(record=True, action="always") as remarks:
+        try:
+            variables = load_from_mat(str(path), add_table_attrs=True)
+        except Exception:  # one strange object must not cost the plain vectors beside it
+            return None
+    return variables, "UTC" if any("saved with timezone" in str(remark.message) for remark in remarks) else None
 
 
-def _table(vectors: list[Vector], label: str) -> Table:
-    def cut(place: int, first: int, last: int) -> Column:
-        return vectors[place][2](slice(first, last))
+def _add(arrays: Arrays, name: str, value: Any, objects: str, wanted: tuple[str, ...]) -> None:
+    """A struct's field is named struct/field, an element of a struct array struct(2), and of a cell array cell{2}."""
+    if name.count("/") + name.count("{") > _DEEPEST:
+        return
+    if hasattr(value, "columns"):
+        _add_table(arrays, name, value)
+    elif type(value).__name__ == "MatlabOpaque" and isinstance(value, np.ndarray):  # SciPy's holds its own name
+        arrays.leave_out(name if name != "None" else value[0][0].decode(errors="replace"), objects)
+    elif not isinstance(value, np.ndarray):
+        arrays.leave_out(name, objects)
+    elif value.dtype.names:
+        _add_structs(arrays, name, value.ravel("F"), objects, wanted)
+    elif value.dtype.kind == "T":
+        arrays.add(name, value.astype(object))
+    elif value.dtype.kind != "O":
+        arrays.add(name, value)
+    elif (column := _as_column(value)) is not None:
+        arrays.add(name, column)
+    else:
+        for number, cell in enumerate(value.ravel("F")[: limits.COLUMNS], 1):
+            _add(arrays, f"{name}{{{number}}}", cell, objects, wanted)
 
-    def kind(place: int) -> Kind:
-        first = cut(place, 0, 20)
-        return kind_of_cells([str(cell) for cell in first]) if first.dtype.kind in "OU" else "number"
 
-    names = tuple(name for name, _, _ in vectors)
-    return Table("MATLAB", names, ("",) * len(names), kind, sliced(vectors[0][1], cut), label)
+def _as_column(cells: np.ndarray) -> np.ndarray | None:
+    """Cells that each hold one number or one text, as one array."""
+    if not all(isinstance(cell, np.ndarray) and cell.size < 2 and cell.dtype.kind in "fiuUM" for cell in cells.flat):
+        return None
+    kinds = {cell.dtype.kind for cell in cells.flat if cell.size}
+    blank = "" if "U" in kinds else np.datetime64("NaT", "ns") if kinds == {"M"} else np.nan
+    return np.array([cell.flat[0] if cell.size else blank for cell in cells.flat]).reshape(cells.shape)
+
+
+def _add_structs(arrays: Arrays, name: str, structs: np.ndarray, objects: str, wanted: tuple[str, ...]) -> None:
+    fields = structs.dtype.names or ()
+    if len(structs) > 1 and all(_as_column(structs[field]) is not None for field in fields):  # a struct for each row
+        for field in fields:
+            arrays.add(f"{name}/{field}", _as_column(structs[field]))
+        return
+    for number, one in enumerate(structs[: limits.COLUMNS], 1):
+        own = f"{name}({number})" if len(structs) > 1 else name
+        labels = [one[field] for field in _LABELS if field in fields and isinstance(one[field], np.ndarray)]
+        label = next((str(text.flat[0]) for text in labels if text.dtype.kind == "U" and text.size == 1), "")
+        for field in fields:
+            is_labelled = label and field in _VALUES and not _is_asked_for(f"{own}/{field}", wanted)
+            _add(arrays, f"{own}/{label if is_labelled else field}", one[field], objects, wanted)
+
+
+def _is_asked_for(name: str, wanted: tuple[str, ...]) -> bool:
+    """Whether the settings name the field itself, or a column of it."""
+    stems = [column.partition("(:")[0].rstrip("0123456789").removesuffix("_") for column in wanted]
+    return any(match_columns([stem], [name]) == (0,) for stem in stems)
+
+
+def _add_table(arrays: Arrays, name: str, frame: Any) -> None:
+    units = list(frame.attrs.get("VariableUnits") or frame.attrs.get("varUnits") or ())
+    units = units if len(units) == len(frame.columns) else [""] * len(frame.columns)
+    if frame.index.dtype.kind in "Mm":
+        arrays.add(f"{name}/{frame.index.name or 'Time'}", frame.index.to_numpy())
+    for (column, cells), unit in zip(frame.items(), units, strict=True):
+        values = cells.to_numpy()
+        if values.dtype.kind != "O" or all(isinstance(cell, str | float) for cell in values):
+            arrays.add(f"{name}/{column}", values, str(unit))
+
+
+def _size_of_hdf5(file: Any) -> int:
+    sizes: list[int] = []
+    file.visititems(lambda _, member: sizes.append(getattr(member, "nbytes", 0)))
+    return sum(sizes)
+
+
+def _add_hdf5(arrays: Arrays, prefix: str, group: Any, objects: str) -> None:
+    for name, member in group.items():
+        if name.startswith("#") or member is None or prefix.count("/") > _DEEPEST:
+            continue
+        if isinstance(member, Mapping):
+            _add_hdf5(arrays, f"{prefix}{name}/", member, objects)
+        elif "MATLAB_object_decode" in member.attrs or member.dtype.kind == "O":
+            arrays.leave_out(prefix + name, objects)
+        elif member.attrs.get("MATLAB_class") != b"char" and "MATLAB_empty" not in member.attrs:
+            arrays.add(prefix + name, member)

@@ -4,16 +4,14 @@ The layout is a short header and one matrix. Reading it here takes it in chunks,
 dependencies that `openfast_io` has for OpenFAST's input files.
 """
 
-import struct
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import IO, Any
 
 import numpy as np
 
 from connectors.readers import limits
+from connectors.readers.formats.binary import Fields
 from connectors.readers.table import Batch, Hints, Table, refuse_too_wide
-from pipeline.errors import InputError
 
 # The file's first number. Every layout but the third packs values into 16 bits, with a scale for each channel.
 _WITH_TIME, _UNPACKED, _WITH_NAME_LENGTH = 1, 3, 4
@@ -21,18 +19,16 @@ _DAMAGED = "starts like OpenFAST binary output, but its header is damaged. Copy 
 
 
 def read_tables(path: Path, hints: Hints) -> Iterator[Table]:
-    size = path.stat().st_size
     with path.open("rb") as file:
-        (layout,) = _take(file, "h")
-        (name_length,) = _take(file, "h") if layout == _WITH_NAME_LENGTH else (10,)
-        channels, steps, *time_scale = _take(file, "iidd")
-        if min(channels, name_length) < 1 or steps < 0 or channels * name_length > size:
-            raise InputError(_DAMAGED)
+        fields = Fields(file, _DAMAGED)
+        layout, size = fields.number("h"), fields.size
+        name_length = fields.number("h") if layout == _WITH_NAME_LENGTH else 10
+        channels, steps, *time_scale = fields.take("iidd")
+        fields.require(min(channels, name_length) > 0 and steps >= 0 and channels * name_length <= size)
         refuse_too_wide(channels)
-        scales = np.repeat([1.0, 0.0], channels) if layout == _UNPACKED else np.array(_take(file, f"{2 * channels}f"))
-        (description_length,) = _take(file, "i")
-        file.seek(max(description_length, 0), 1)
-        labels = [label.decode("latin-1").strip() for label in _take(file, f"{name_length}s" * 2 * (channels + 1))]
+        scales = np.repeat([1.0, 0.0], channels) if layout == _UNPACKED else np.array(fields.take(f"{2 * channels}f"))
+        fields.skip(max(fields.number("i"), 0))
+        labels = [label.decode("latin-1").strip() for label in fields.take(f"{name_length}s" * 2 * (channels + 1))]
         times_at = file.tell()
         values_at = times_at + 4 * steps * (layout == _WITH_TIME)
         dtype = np.dtype("<f8" if layout == _UNPACKED else "<i2")
@@ -62,10 +58,3 @@ def read_tables(path: Path, hints: Hints) -> Iterator[Table]:
 
         units = tuple(label.strip("()") for label in labels[channels + 1 :])
         yield Table("OpenFAST binary", tuple(labels[: channels + 1]), units, lambda _: "number", read, clock=(0,))
-
-
-def _take(file: IO[bytes], layout: str) -> tuple[Any, ...]:
-    size = struct.calcsize(f"<{layout}")
-    if len(data := file.read(size)) < size:
-        raise InputError(_DAMAGED)
-    return struct.unpack(f"<{layout}", data)

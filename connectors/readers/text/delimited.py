@@ -7,7 +7,7 @@ is split line by line.
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import IO
 
 import numpy as np
@@ -55,7 +55,8 @@ def read_text(opener: Opener, hints: Hints) -> Iterator[Table]:
             head += b"".join(block for _, block in zip(range(8), blocks, strict=False))
     if not head.strip():
         raise InputError("the file is empty. Remove it, or copy it again.")
-    dialect, header = find_layout(head, hints)
+    is_labview = head.startswith(_LABVIEW)
+    dialect, header = find_layout(head, replace(hints, wanted=(*hints.wanted, "X_Value")) if is_labview else hints)
     _refuse_without_data(head, header)
     decimal = hints.source.decimal or find_decimal(dialect, header)
     if (dialect.separator, decimal) == (";", ".") and not hints.source.decimal and _may_be_thousands(header):
@@ -69,7 +70,7 @@ def read_text(opener: Opener, hints: Hints) -> Iterator[Table]:
         header.names,
         header.units,
         header.kind,
-        _Text(opener, encoding, dialect, header, decimal, hints.findings, head.startswith(_LABVIEW)).read,
+        _Text(opener, encoding, dialect, header, decimal, hints.findings, is_labview).read,
         row_word="line",
         clock=clock,
         timezone="UTC" if clock else None,

@@ -13,7 +13,7 @@ from pipeline.errors import InputError
 
 _TIME_NAME = re.compile(
     r"(utc|unix|epoch|local|elapsed)?(t|ts|time|times|timestamp|datetime|date|date/time|datenum|zeit|zeitstempel"
-    r"|datum|tid|tijd|temps|epoch|utc|elapsed|seconds|xvalue|tout)(utc|s|sec|ms|us|ns)?|(time|zeit)\d+-.+"
+    r"|datum|tid|tijd|temps|epoch|utc|elapsed|seconds|xvalue|tout|validtime)(utc|s|sec|ms|us|ns)?|(time|zeit)\d+-.+"
 )
 _TIME_OF_CHANNEL = re.compile(r"(time|timestamp|datetime|zeit|xvalue)(\W*\d+(-.+)?)?")
 _UNNAMED = re.compile(r"|index|Unnamed: 0|__index_level_0__")  # what pandas calls an index that has no name

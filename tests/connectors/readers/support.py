@@ -65,3 +65,13 @@ def lines(separator=",", stamp=lambda at: at.isoformat(" ", "milliseconds"), num
 def write(folder, rows, name="data.csv", encoding="utf-8", end="\n"):
     (folder / name).write_bytes("".join(row + end for row in rows).encode(encoding))
     return folder / name
+
+
+def gauge(path, name="SG1", **settings):
+    """One gauge, with no settings but those given."""
+    return read(path, strain([name], **{"time": None, "timezone": None} | settings))
+
+
+def assert_series(result, values, start, step_s=0.2, tolerance=1e-4):
+    np.testing.assert_allclose(result.values[0], values, rtol=0, atol=tolerance)
+    np.testing.assert_array_equal(result.time, us(start) + np.rint(np.arange(len(values)) * step_s * 1e6))

@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 from nptdms import TdmsFile
 
-from connectors.readers import Request, read_column
+from connectors.readers import Request, read_column, read_frame
 from connectors.settings.sources import MetoceanSource
+from pipeline.errors import InputError
 from tests.connectors.readers.support import WINDOW, read, scada, strain, us
 
 
@@ -72,3 +73,49 @@ def test_a_minute_of_openfast(shared_data, name, column, unit):
         next(shared_data.glob(f"simulated/{name}")), strain([column], unit=unit, time=None, start="2024-01-01")
     )
     assert result.time[-1] - result.time[0] == 60_000_000 and np.isfinite(result.values).all() and result.notes == ""
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "rows", "firsts"),
+    [
+        ("gantner_udbf.dat", "WEA10_ACC_Y", 15_000, [4.914855]),
+        ("gantner_udbf.dat", "WEA10_ACC_Z", 15_000, [5.003258]),
+        ("catman.bin", "poti5k", 100, [0.6104955]),
+        ("imc.raw", "ACC_long", 6000, [0.010029276, 0.015780726]),
+        ("waves.nc", "wave_hs", 743, [0.9396]),
+        ("waves.nc", "wave_tp", 743, [9.0909]),
+        ("tables_v7.mat", "table_numeric.Var1", 3, [1.1, 2.2, 3.3]),
+        ("three_time_columns.lvm", "ax", 4, [-0.008807, -0.025979]),
+        ("no_time.lvm", "F", 16_384, [0.052530]),
+    ],
+)
+def test_files_as_their_own_programs_wrote_them(shared_data, name, column, rows, firsts):
+    values = read_column(shared_data / "formats" / name, column)
+    assert len(values) == rows and values[: len(firsts)] == pytest.approx(firsts, rel=5e-5)
+
+
+@pytest.mark.parametrize(
+    ("name", "first", "step_s"),
+    [
+        ("gantner_udbf.dat", "2015-12-10 12:10", 0.04),
+        ("imc.raw", "2019-05-08 18:00:00.01", 0.005),  # its trigger at 17:53:04, and 416.01 s
+        ("waves.nc", "2018-01-01 00:40", 3600),
+        ("three_time_columns.lvm", "2016-12-12 09:54:07.483999", 0.00025),
+        ("no_time.lvm", "2013-08-30 09:18:17.725441", 0.000977),
+    ],
+)
+def test_their_times(shared_data, name, first, step_s):
+    frame = read_frame(shared_data / "formats" / name, timezone="UTC")
+    index = frame.iloc[:, 0].dropna().index
+    assert index[0] == pd.Timestamp(first, tz="UTC") and (index[1] - index[0]).total_seconds() == step_s
+
+
+def test_catmans_dead_channels_hold_no_values(shared_data):
+    assert read_frame(shared_data / "formats/catman.bin").isna().all().sum() == 2
+
+
+def test_matlab_struct_arrays_and_grids(shared_data):
+    heave = read_column(shared_data / "formats/workspace.mat", "output.bodies(1).position(:,3)")
+    assert (len(heave), np.ptp(heave)) == (4001, pytest.approx(1.9613121))
+    with pytest.raises(InputError, match=r"holds no series.*'Hsig'.*grids"):
+        read_column(shared_data / "formats/SWANOUT.MAT", "Hsig")
