@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from pipeline.arrays import Bools, Floats, Ints
 from pipeline.signals.blocks import NOISY, QUIET, judge_blocks
 from pipeline.signals.coverage import hole_us
+from pipeline.signals.dropouts import check_again
 from pipeline.signals.jumps import FEWEST_SAMPLES, Rule, find_excursions, find_pulse, spans
 from pipeline.signals.mismatch import odd_gauge
 from pipeline.signals.ring import Layout, Ring
@@ -157,14 +158,17 @@ class Cleaning:
             still = max(still, STILL_MPA, last_digit)
         return bool(told.std() <= still)
 
+    def _rule(self, min_jump: float) -> Rule:
+        limits = self.limits
+        longest = max(4 * limits.spike_samples, round(limits.dropout_s * SECOND_US / self.interval_us))
+        return Rule(min_jump, limits.jump_ratio, limits.spike_samples, longest, is_coarse(self.interval_us))
+
     def _excursions(self, series: Floats, rows: Ints, min_jump: float) -> list[tuple[Ints, str]]:
         limits = self.limits
         if not self._may_jump(series, min_jump):
             return []
         rate_hz = SECOND_US / self.interval_us
-        longest = max(4 * limits.spike_samples, round(limits.dropout_s * rate_hz))
-        rule = Rule(min_jump, limits.jump_ratio, limits.spike_samples, longest, is_coarse(self.interval_us))
-        found = find_excursions(series, self._after_hole(rows), rule)
+        found = find_excursions(series, self._after_hole(rows), self._rule(min_jump))
         return [
             (rows[first:last], "spike" if last - first <= limits.spike_samples else "dropout")
             for first, last in spans(found)
@@ -186,9 +190,31 @@ class Cleaning:
         for gauge, series in enumerate(self.gauges):
             known = self._known(gauge)
             excursions = self._excursions(series[known], known, self.limits.min_jump_mpa)
-            found += [(gauge, rows, reason) for rows, reason in excursions if not self._is_bending(gauge, rows)]
+            excursions = [(rows, reason) for rows, reason in excursions if not self._is_bending(gauge, rows)]
+            found += [(gauge, rows, reason) for rows, reason in self._checked_again(gauge, known, excursions)]
         for gauge, rows, reason in found:
             self._remove(gauge, rows, reason)
+
+    def _checked_again(self, gauge: int, known: Ints, excursions: list[tuple[Ints, str]]) -> list[tuple[Ints, str]]:
+        """The excursions, or what must go in their place if the gauge is still torn without them."""
+        series, rule = self.gauges[gauge, known], self._rule(self.limits.min_jump_mpa)
+        if not self._may_jump(series, rule.min_jump):
+            return excursions
+        found = np.isin(known, np.concatenate([known[:0], *(rows for rows, _ in excursions)]))
+        ticks = (self.time_us[known] - self.time_us[0]) / self.interval_us
+        false = check_again(series, ticks, found, rule)
+        if false is None or self._bends_as_a_whole(gauge, known):
+            return excursions
+        return [(known[false], "dropout")]
+
+    def _bends_as_a_whole(self, gauge: int, known: Ints) -> bool:
+        """Whether the gauge's large changes are all confirmed by the others, and leave the axial stress still."""
+        changes = np.diff(self.gauges[:, known])
+        if not self.layout.witnessed[gauge] or not np.isfinite(changes).all():
+            return False
+        return bool(
+            np.abs(self.layout.weights[0] @ changes).max() < 0.1 * self.layout.axial_share * np.abs(changes).max()
+        )
 
     def _departures(self, rows: Ints) -> Floats:
         """How far each gauge is, in these samples, from the line between the samples around them."""

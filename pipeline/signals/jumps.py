@@ -61,6 +61,17 @@ def find_jumps(values: Floats, min_jump: float, ratio: float) -> Ints:
     return found
 
 
+def sways(changes: Floats) -> bool:
+    """Whether changes add up over some samples, both up and down, as those of neither noise nor a ramp do."""
+    sums = changes
+    for lag in (1, 2, 4, 8):
+        sums = sums[lag:] + sums[:-lag]
+        known = sums[np.isfinite(sums)]
+        if len(known) > 10 and np.mean(known**2) > 2 * np.nanmean(changes**2) and 0.2 < np.mean(known > 0) < 0.8:
+            return True
+    return False
+
+
 def find_excursions(series: Floats, after_hole: Bools, rule: Rule) -> Bools:
     """The samples that leave the series by a jump and soon come back by one."""
     found = np.zeros(len(series), bool)
@@ -150,7 +161,8 @@ def _far_level(series: Floats, min_jump: float, longest: int) -> Bools:
         return nothing
     visits, middle = spans(far), (low + high) / 2
     lengths = np.array([last - first for first, last in visits])
-    if far.mean() > LARGEST_SHARE / 2 and lengths.std() < 0.3 * lengths.mean():
+    is_even = far.mean() > LARGEST_SHARE / 2 and lengths.std() < 0.3 * lengths.mean()
+    if is_even and (lengths.mean() > 2 or not sways(np.diff(series[~far]))):
         return nothing
     for first, last in visits:
         away = np.abs(series[first:last] - middle)

@@ -54,7 +54,7 @@ def is_held(row: Floats, samples: int) -> bool:
 
 @summing_kernel
 def has_jumps(rows: Floats, min_jump: float, ratio: float) -> bool:
-    """Whether a block has a change far above its mean one, or so many that most changes are far below the mean."""
+    """Whether a block has a change far above its mean one, or so many that the rest are far below the mean."""
     count = rows.shape[1] - 1
     blocks = max(count // BLOCK, 1)
     for row in range(len(rows)):
@@ -67,12 +67,13 @@ def has_jumps(rows: Floats, min_jump: float, ratio: float) -> bool:
                 large += change > min_jump
             if large:
                 high, low = max(0.7 * ratio * total / size, min_jump), 0.25 * total / size
-                above = below = 0
+                above = below = tiny = 0
                 for i in range(size):
                     change = abs(part[i + 1] - part[i])
                     above += change > high
                     below += change < low
-                if above or 2 * below > size:
+                    tiny += 8 * change < low
+                if above or 5 * below > 2 * size or 10 * tiny > size:
                     return True
     return False
 
