@@ -1,13 +1,13 @@
 """MATLAB, HDF5 and netCDF."""
 
 from datetime import datetime
+from importlib import metadata
 
 import h5py
 import netCDF4
 import numpy as np
 import pandas as pd
 import pytest
-from matio import save_to_mat
 from scipy.io import savemat
 
 from connectors.readers import Request, read_column
@@ -48,6 +48,13 @@ def test_matlab_layouts(tmp_path, layout):
     savemat(tmp_path / "run.mat", variables, format="4" if layout == "version 4" else "5")
     for name in names:
         assert_series(gauge(tmp_path / "run.mat", name, start=TEN), WAVE, TEN)
+
+
+def save_to_mat(*arguments, **options):
+    library = pytest.importorskip("matio")
+    if int(metadata.version("mat-io").partition(".")[0]) < 1:
+        pytest.skip("mat-io 1.0 needs a later numpy than the lowest that is supported")
+    library.save_to_mat(*arguments, **options)
 
 
 @pytest.mark.filterwarnings("ignore")
