@@ -81,7 +81,10 @@ class Archive:
 
     @classmethod
     def of(cls, farm: Farm, turbine: Turbine, kind: str) -> "Archive":
-        request = Request(turbine.sources[kind], turbine.columns(kind), turbine.id, *plausible_times(turbine, kind))
+        replaced = tuple(names for ring in turbine.rings for names in ring.replacements)
+        request = Request(
+            turbine.sources[kind], turbine.columns(kind), turbine.id, *plausible_times(turbine, kind), replaced
+        )
         return cls(farm.folder, farm.store, kind, request)
 
     def files(self) -> dict[str, os.stat_result]:

@@ -68,7 +68,7 @@ def hints_for(request: Request, findings: Findings) -> Hints:
 
 
 def note_absent(request: Request, found: set[str], findings: Findings) -> None:
-    if absent := [repr(name) for name in request.columns if name not in found]:
+    if absent := list(map(repr, request.lacking(found))):
         findings.note(f"no column {', '.join(absent)}")
 
 

@@ -18,6 +18,12 @@ class Request:
     turbine: str
     earliest_us: int
     latest_us: int
+    alternatives: tuple[tuple[str, ...], ...] = ()  # sets of columns of which a file needs only one
+
+    def lacking(self, found: set[str]) -> list[str]:
+        """The columns that a file with these ought to have too."""
+        found = found.union(*(names for names in self.alternatives if found.intersection(names)))
+        return [name for name in self.columns if name not in found]
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """Where strain is measured: a ring of gauges or moments, or the gauges at one weld."""
 
-from itertools import combinations
 from typing import Literal, Self
 
 from pydantic import model_validator
@@ -14,6 +13,7 @@ from pipeline.signals.ring import (
     amplification,
     gauge_response,
     moment_weights,
+    same_angles,
     section_modulus_mm3,
     toe_weights,
 )
@@ -53,6 +53,13 @@ class RingSettings(SensorSettings):
         """The columns of the strain source that this ring needs: its gauges or moments, then temperatures."""
         return self._columns(list(self.angles))
 
+    @property
+    def replacements(self) -> list[tuple[str, ...]]:
+        """Each set of gauges at one angle. A file needs only one of them."""
+        names = list(self.gauges or {})
+        places = same_angles(list((self.gauges or {}).values()))
+        return [tuple(names[gauge] for gauge in place) for place in places if len(place) > 1]
+
     def build(self, unit: str) -> Ring:
         names, angles = tuple(self.angles), list(self.angles.values())
         if self.gauges:
@@ -85,13 +92,14 @@ def _check_gauges(gauges: dict[str, float]) -> None:
             f"a ring needs 3 to {MOST_GAUGES} gauges to tell axial stress from bending in two directions, "
             f"not {len(gauges)}. For one or two gauges at a weld, give the weld `gauge` or `gauges` and no ring"
         )
-    for (one, first), (other, second) in combinations(gauges.items(), 2):
-        if abs((first - second + 180) % 360 - 180) < 0.5:
-            raise ValueError(
-                f"gauges {one!r} and {other!r} are at the same angle ({first:g} and {second:g} degrees), "
-                "so they measure one point. Correct the angle, or leave one out"
-            )
-    if (factor := amplification(gauge_response(list(gauges.values())))) > WORST_AMPLIFICATION:
+    places, names, angles = same_angles(list(gauges.values())), list(gauges), list(gauges.values())
+    if len(places) < 3:
+        one, other = next(place for place in places if len(place) > 1)[:2]
+        raise ValueError(
+            f"gauges {names[one]!r} and {names[other]!r} are at the same angle ({angles[one]:g} and {angles[other]:g} "
+            "degrees), so the ring measures under three points. Correct the angle"
+        )
+    if (factor := amplification(gauge_response([angles[place[0]] for place in places]))) > WORST_AMPLIFICATION:
         raise ValueError(
             f"the gauges lie nearly in a line, on one side of the ring: their errors would grow {factor:.0f} times. "
             "Angles are in degrees, and the gauges must spread over more than a fifth of the circle"

@@ -16,6 +16,7 @@ from connectors.store.ledger import read_ledger
 from connectors.store.store import Store
 from pipeline.errors import InputError
 from pipeline.signals.record import cleaned_gauges
+from pipeline.signals.replaced_gauges import longest_stretch
 from pipeline.signals.samples import Samples
 from pipeline.signals.sweep import Sweep, fit_sweep, sweep_means
 from pipeline.spans import Span, touches
@@ -84,7 +85,10 @@ def _ring_offsets(turbine: Turbine, settings: RingSettings, records: list[Sample
     # Offsets that are still unknown may be of any size.
     ring = replace(ring, limits=replace(ring.limits, max_stress_mpa=100 * ring.limits.max_stress_mpa))
     channels = [turbine.strain_columns.index(name) for name in settings.columns]
-    means = [sweep_means(record.time_us, cleaned_gauges(record.channels(channels), ring)) for record in records]
+    stretches = [longest_stretch(record.channels(channels), ring) for record in records]
+    ring = stretches[-1].ring  # of the gauges that serve, if some have been replaced
+    own = (stretch.samples for stretch in stretches if stretch.ring.gauges == ring.gauges)
+    means = [sweep_means(samples.time_us, cleaned_gauges(samples, ring)) for samples in own]
     try:
         sweep = fit_sweep(np.hstack(means), ring)
     except InputError as error:
@@ -92,13 +96,13 @@ def _ring_offsets(turbine: Turbine, settings: RingSettings, records: list[Sample
             f"{place}, {iso(span[0])} to {iso(span[1])}: {error}. "
             "Give the times of a full turn of the nacelle, with the rotor idle, in little wind."
         ) from None
-    return _as_settings(settings, sweep, span[0], place)
+    return _as_settings(settings, ring.gauges, sweep, span[0], place)
 
 
-def _as_settings(ring: RingSettings, sweep: Sweep, time_us: int, place: str) -> str:
+def _as_settings(ring: RingSettings, gauges: tuple[str, ...], sweep: Sweep, time_us: int, place: str) -> str:
     """The ring's calibrations, with new offsets in those that hold at the time of the sweep."""
     entries = {(entry.gauge, entry.start): (entry.offset, entry.gain) for entry in ring.calibrations}
-    for gauge, zero in zip(ring.angles, sweep.zeros.tolist(), strict=True):
+    for gauge, zero in zip(gauges, sweep.zeros.tolist(), strict=True):
         begun = [start for name, start in entries if name == gauge and start and to_us(start) <= time_us]
         key = gauge, max(begun, default=None)
         offset, gain = entries.get(key, (0.0, 1.0))

@@ -7,6 +7,7 @@ import numpy as np
 
 from pipeline.frequency.resonance import first_mode
 from pipeline.frequency.sway import side_sway
+from pipeline.signals.replaced_gauges import longest_stretch
 from pipeline.signals.ring import Ring
 from pipeline.signals.samples import Samples
 
@@ -22,7 +23,8 @@ class Mode(NamedTuple):
 
 def record_mode(samples: Samples, ring: Ring, accelerations: bool = False) -> Mode:
     """Identifies the mode from a ring's channels, or from accelerometers in the form of a ring. NaN if none shows."""
-    if ring.kind == "direct" or not (found := side_sway(samples, ring.whole.weights[1:])):
+    stretch = longest_stretch(samples, ring)
+    if ring.kind == "direct" or not (found := side_sway(stretch.samples, stretch.ring.whole.weights[1:])):
         return Mode()
     sway, step_s = found
     length = -(-len(sway) // 64) * 64  # a length with large prime factors would be slow

@@ -8,6 +8,7 @@ import numpy as np
 from pipeline.alerts import Alert
 from pipeline.arrays import Bools, Floats, Ints
 from pipeline.signals.jumps import spans
+from pipeline.signals.replaced_gauges import DOUBLED
 from pipeline.signals.ring import Ring
 from pipeline.signals.shifts import Borders
 from pipeline.signals.summary import DEVIATIONS, MEANS
@@ -255,6 +256,16 @@ class _Records:
             yield Alert(
                 "temperature",
                 f"no temperature {self._when(where)}, which went uncompensated. Check that the column is in Celsius",
+                since=self._since(where),
+            )
+        if (where := self._flagged(DOUBLED)).any():
+            pairs = (
+                " and ".join(self.ring.gauges[gauge] for gauge in place) for place in self.ring.places if place[1:]
+            )
+            yield Alert(
+                "gauge_fault",
+                f"gauges at one angle ({'; '.join(pairs)}) give different signals {self._when(where)}. The one listed "
+                "last was counted. Check their angles and gains, and list a new gauge after the one that it replaces",
                 since=self._since(where),
             )
         if (where := self._flagged("aligned")).any():

@@ -10,6 +10,7 @@ from pipeline.signals.cleaning import Cleaning, flat_samples, is_coarse
 from pipeline.signals.coverage import time_covered
 from pipeline.signals.jumps import FEWEST_SAMPLES
 from pipeline.signals.mismatch import odd_gauge
+from pipeline.signals.replaced_gauges import DOUBLED, reads_double, stretches
 from pipeline.signals.ring import Layout, Ring
 from pipeline.signals.samples import Samples
 from pipeline.signals.screen import BLOCK, calibrate, combine, has_jumps, has_outliers, touches_zero
@@ -49,6 +50,8 @@ def resolve_record(samples: Samples, ring: Ring, start_us: int) -> Resolved:
     """The rows of `samples` are the ring's gauges, then its temperatures."""
     if not len(samples):
         return Resolved(np.zeros((3, 0)), 0.0, ("unusable",), (), empty_summary())
+    if ring.has_replacements:
+        return _resolve_by_stretch(samples, ring, start_us)
     time_us = samples.time_us - start_us
     coverage, interval_us = time_covered(time_us)
     thermal = _thermal(samples, ring)
@@ -80,11 +83,37 @@ def resolve_record(samples: Samples, ring: Ring, start_us: int) -> Resolved:
     return Resolved(stress, coverage, tuple(flags), _named(faults, ring), summary, time_us, interval_us)
 
 
+def _resolve_by_stretch(samples: Samples, ring: Ring, start_us: int) -> Resolved:
+    """Resolve each part of a record by the gauges that serve in it, and join the parts."""
+    parts, summary, counted = [], empty_summary(), 0
+    for stretch in stretches(samples, ring):
+        parts.append(part := resolve_record(stretch.samples, stretch.ring, start_us))
+        own = part.summary | {key: stretch.code(part.summary[key]) for key in ("gauges_used", "gauges_faulty")}
+        own["gauges_used"] += ("no_temperature" in part.flags) << len(ring.gauges)
+        summary, counted = join_summaries(summary, own, counted, len(part.time_us)), counted + len(part.time_us)
+    coverage = min(sum(part.coverage for part in parts), 1.0)
+    outdated = {"partial": coverage > 0.999, "unusable": coverage > 0}
+    flags = [flag for part in parts for flag in part.flags if not outdated.get(flag)]
+    flags += [DOUBLED] * reads_double(samples, ring)
+    faults = tuple(fault for part in parts for fault in part.faults)
+    stress, time_us = np.hstack([part.stress for part in parts]), np.concatenate([part.time_us for part in parts])
+    interval_us = max(parts, key=lambda part: part.coverage).interval_us
+    return Resolved(stress, coverage, tuple(dict.fromkeys(flags)), faults, summary, time_us, interval_us)
+
+
 def cleaned_gauges(samples: Samples, ring: Ring) -> Floats:
     """The gauges as they are counted, in the logger's unit, with NaN where a sample was left out."""
     readings = samples.values[: len(ring.gauges)]
     if not len(samples):
         return readings
+    if ring.has_replacements:
+        cleaned = np.full(readings.shape, np.nan)
+        for stretch in stretches(samples, ring):
+            first = int(np.searchsorted(samples.time_us, stretch.samples.time_us[0]))
+            cleaned[stretch.gauges, first : first + len(stretch.samples)] = cleaned_gauges(
+                stretch.samples, stretch.ring
+            )
+        return cleaned
     interval_us, thermal = time_covered(np.array(samples.time_us))[1], _thermal(samples, ring)
     if _resolve_if_sound(samples, thermal, ring, interval_us):
         gauges = ring.calibration.stress(samples.time_us, readings if thermal is None else readings - thermal)

@@ -3,6 +3,7 @@
 Mai (2018), equations 4.19 to 4.23. Two moments and the gauges of a directly measured weld take the same form.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -28,6 +29,17 @@ def gauge_response(angles_deg: list[float], radius_ratio: float = 1.0) -> Floats
     angles = np.radians(angles_deg)
     response = np.column_stack([np.ones(len(angles)), np.cos(angles), np.sin(angles)])
     return np.where(np.abs(response) < 1e-12, 0.0, response) * (1.0, radius_ratio, radius_ratio)
+
+
+def same_angles(angles_deg: Sequence[float]) -> list[list[int]]:
+    """The gauges, grouped by the point that they measure."""
+    places: list[list[int]] = []
+    for gauge, angle in enumerate(angles_deg):
+        near = (place for place in places if abs((angles_deg[place[0]] - angle + 180) % 360 - 180) < 0.5)
+        if (place := next(near, None)) is None:
+            places.append(place := [])
+        place.append(gauge)
+    return places
 
 
 def moment_weights(angles_deg: list[float]) -> Floats:
@@ -130,6 +142,17 @@ class Ring:
     @cached_property
     def angles_deg(self) -> Floats:
         return np.linspace(0.0, 360.0, 1 if self.kind == "direct" else ANGLES, endpoint=False, dtype=np.float64)
+
+    @cached_property
+    def places(self) -> list[list[int]]:
+        """The channels by the point that they measure. Several at one are a gauge and those that have replaced it."""
+        if self.kind != "gauges":
+            return [[channel] for channel in range(len(self.gauges))]
+        return same_angles(np.degrees(np.arctan2(self.geometry[:, 2], self.geometry[:, 1])).tolist())
+
+    @property
+    def has_replacements(self) -> bool:
+        return len(self.places) < len(self.gauges)
 
     @cached_property
     def whole(self) -> Layout:
