@@ -42,6 +42,7 @@ class Admission:
     def __init__(self, farm: Farm) -> None:
         self.settings = kafka_settings(farm)
         self._turbines = {turbine.id: turbine for turbine in farm.turbines}
+        self._present_ids = {old_id: turbine.id for turbine in farm.turbines for old_id in turbine.formerly}
         sources = {(turbine.id, kind): source for turbine in farm.turbines for kind, source in turbine.sources.items()}
         self._columns = {(turbine, kind): self._turbines[turbine].columns(kind) for turbine, kind in sources}
         self._earliest_us = {(name, kind): plausible_times(self._turbines[name], kind)[0] for name, kind in sources}
@@ -51,8 +52,9 @@ class Admission:
                 self.settings.limits,
                 {
                     name: zone_named(each.timezone)
-                    for (name, of), each in sources.items()
+                    for (present, of), each in sources.items()
                     if of == kind and each.timezone
+                    for name in (present, *self._turbines[present].formerly)
                 },
             )
             for kind in KINDS
@@ -92,6 +94,7 @@ class Admission:
     def _turbine(self, name: str | None, kind: str) -> Turbine:
         if name is None:
             raise UnusableMessageError("it names no turbine: send the turbine's id as the key")
+        name = self._present_ids.get(name, name)
         if name not in self._turbines:
             hint = suggestion(name[:70], list(self._turbines))
             raise UnusableMessageError(

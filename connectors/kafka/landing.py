@@ -13,6 +13,7 @@ from kafka.consumer.fetcher import ConsumerRecord
 from connectors.kafka.admission import Admission, Admitted
 from connectors.store.dead_letters import KEPT_BYTES, DeadLetter, write_dead_letters
 from connectors.store.raw import land
+from pipeline.signals.runs import runs_of_messages
 from pipeline.signals.samples import Samples, merge
 from pipeline.spans import FOREVER
 from pipeline.units import DAY_US, RECORD_US, SECOND_US, floor
@@ -156,7 +157,8 @@ class Landing:
 
     def _land(self, turbine: str, kind: str, batch: _Batch) -> None:
         for channels, pieces in batch.pieces.items():
-            for _, day in merge(pieces).split(DAY_US):
+            series = runs_of_messages(pieces) if kind == "strain" else [merge(pieces)]
+            for _, day in (day for samples in series for day in samples.split(DAY_US)):
                 for run in _runs(day) if kind == "strain" else [day]:
                     land(self._store, turbine, kind, channels, run)
         # Not the newest ever seen: one message from a clock that ran ahead would make all that follow look late.

@@ -13,6 +13,7 @@ import numpy as np
 
 from connectors.store.files import parquet_writer, sync
 from connectors.store.raw import landed_channels, landed_files, landed_parts, raw_table, read_landed
+from pipeline.signals.runs import separate_runs
 from pipeline.signals.samples import Samples, merge
 from pipeline.units import DAY_US, RECORD_US, to_us
 
@@ -37,7 +38,7 @@ def compact(turbine_id: str, day: date, files: Sequence[Path]) -> tuple[Path, Pa
     empty = Samples(np.empty(0, np.int64), np.empty((len(channels), 0)))
     try:
         with parquet_writer(hidden, raw_table(turbine_id, channels, empty).schema) as writer:
-            for group in _groups(_records(to_us(day), files, channels)):
+            for group in _groups(_records(to_us(day), files, channels, files[0].parent.parent.name == "raw_strain")):
                 content.update(np.ascontiguousarray(group.time_us).data)
                 content.update(np.ascontiguousarray(group.values).data)
                 writer.write_table(raw_table(turbine_id, channels, group), row_group_size=len(group))
@@ -56,7 +57,7 @@ def remove_abandoned(folder: Path) -> None:
                 path.unlink()
 
 
-def _records(day_us: int, files: Sequence[Path], channels: Sequence[str]) -> Iterator[Samples]:
+def _records(day_us: int, files: Sequence[Path], channels: Sequence[str], is_strain: bool) -> Iterator[list[Samples]]:
     """Each record's merged samples, with only the parts that overlap it in memory."""
     unread = sorted(((first, path, group) for path in files for group, first, _ in landed_parts(path)), reverse=True)
     if unread[-1][0] < day_us:
@@ -68,15 +69,17 @@ def _records(day_us: int, files: Sequence[Path], channels: Sequence[str]) -> Ite
             _, path, group = unread.pop()
             open_parts.append(read_landed(path, group, channels, exact=True))
         if pieces := [piece for part in open_parts if len(piece := part.between(start, end))]:
-            yield merge(pieces)
+            yield separate_runs(pieces) if is_strain else [merge(pieces)]
         open_parts = [part for part in open_parts if part.time_us[-1] >= end]
     if unread or open_parts:
         raise ValueError(_ASTRAY)
 
 
-def _groups(records: Iterator[Samples]) -> Iterator[Samples]:
+def _groups(records: Iterator[list[Samples]]) -> Iterator[Samples]:
+    """The row groups. A run that overlaps another gets one of its own, so that the two stay apart."""
     group: list[Samples] = []
-    for record in records:
+    for record, *other_runs in records:
+        yield from other_runs
         group.append(record)
         if sum(each.values.size for each in group) >= _GROUP_VALUES:
             yield merge(group)

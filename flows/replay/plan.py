@@ -108,8 +108,8 @@ def joined(old: Plan, new: Plan) -> Plan:
     old = _let_go(old, [file for file in old.ledger if file in new.ledger and not file.startswith(LANDED)])
     for_good = [entry.span for file, entry in new.removed.items() if file in old.removed or file.startswith(FOR_GOOD)]
     removed = {file: entry for file, entry in new.removed.items() if not file.startswith(FOR_GOOD)} | old.removed
-    kept = union(old.kept + new.kept)
-    plan = Plan(old.ledger | new.ledger, removed, union(old.todo + new.todo), kept, union(kept + old.held))
+    todo, kept = union(old.todo + new.todo + new.held), union(old.kept + new.kept)
+    plan = Plan(old.ledger | new.ledger, removed, todo, kept, union(old.contested + new.contested + new.held))
     return keep_for_good(plan, for_good)
 
 
