@@ -25,6 +25,7 @@ COMMANDS = (
     "assess",
     "status",
     "export",
+    "verify",
     "dashboard",
     "count",
     "study",

@@ -2,8 +2,9 @@
 
 import json
 import os
+import time
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
@@ -12,11 +13,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from connectors.store import checksums
 from connectors.store.added_columns import ADDED, added_after, with_added_columns
 from connectors.store.refusals import damaged, later_format
 from connectors.store.version import FORMAT_VERSION
 
 TIME = pa.timestamp("us", "UTC")
+
+OPEN_FILE_PATIENCE_S = 10.0 if os.name == "nt" else 0.0
 
 _BUFFER_BYTES = 2**16
 _BATCH_ROWS = 8192
@@ -32,7 +36,7 @@ def write_parquet(
         with parquet_writer(scratch, table.schema, compress) as writer:
             writer.write_table(table, row_group_size)
         sync(scratch)
-        scratch.replace(path)
+        replace_file(scratch, path)
     finally:
         scratch.unlink(missing_ok=True)
     if sync_folder:
@@ -58,8 +62,31 @@ def parquet_writer(path: Path, schema: pa.Schema, compress: bool = True) -> Iter
         ) as writer,
     ):
         metadata = {b"beachmark_format": str(FORMAT_VERSION), b"pandas": pandas}
-        writer.add_key_value_metadata({**(schema.metadata or {}), **metadata})
+        writer.add_key_value_metadata({**(schema.metadata or {}), **metadata, checksums.KEY: checksums.BLANK})
         yield writer
+    checksums.seal(path)
+
+
+def replace_file(new: Path, path: Path) -> None:
+    """Rename a file over another."""
+    _patiently(lambda: new.replace(path))
+
+
+def remove_file(path: Path) -> None:
+    _patiently(lambda: path.unlink(missing_ok=True))
+
+
+def _patiently(change: Callable[[], object]) -> None:
+    """Windows refuses to change a file while a reader or a virus scanner has it open, so that is tried again."""
+    deadline = time.monotonic() + OPEN_FILE_PATIENCE_S
+    while True:
+        try:
+            change()
+            return
+        except PermissionError:
+            if time.monotonic() >= deadline:
+                raise
+            time.sleep(0.05)
 
 
 def write_text(path: Path, text: str) -> None:
@@ -67,7 +94,7 @@ def write_text(path: Path, text: str) -> None:
     try:
         scratch.write_text(text, encoding="utf-8")
         sync(scratch)
-        scratch.replace(path)
+        replace_file(scratch, path)
     finally:
         scratch.unlink(missing_ok=True)
     sync(path.parent)
@@ -92,6 +119,15 @@ def read_parquet(path: Path, columns: Sequence[str] | None = None) -> pa.Table:
     if not whole or not set(ADDED.get(table, ()) if columns is None else columns) <= set(rows.column_names):
         raise damaged(path, "is damaged (rows or columns are missing)")
     return (rows.select(columns) if later and columns is not None else rows).replace_schema_metadata()
+
+
+def read_pages(path: Path) -> None:
+    """Read a file through, a row group at a time, to have the checksums of its pages checked."""
+    with _readable(path) as file:
+        rows = sum(len(file.read_row_group(group, use_threads=False)) for group in range(file.num_row_groups))
+        whole = rows == file.metadata.num_rows
+    if not whole:
+        raise damaged(path, "is damaged (rows are missing)")
 
 
 def file_format(path: Path) -> int:

@@ -5,13 +5,25 @@ from pathlib import Path
 from connectors.store.version import FORMAT_VERSION
 from pipeline.errors import InputError
 
+MISSING = "is missing from the store"
+REMEDY = "Run `beachmark verify FARM --repair`, or restore the store from a backup"
 
-def damaged(path: Path, fault: str) -> InputError:
-    return InputError(f"{path}: {fault}. Restore the store from a backup, or replay into a new store.")
+
+class DamagedError(InputError):
+    """A file of the store is damaged or missing."""
+
+    path: Path
+    fault: str
 
 
-def missing(path: Path) -> InputError:
-    return damaged(path, "is missing from the store")
+def damaged(path: Path, fault: str) -> DamagedError:
+    error = DamagedError(f"{path}: {fault}. {REMEDY}.")
+    error.path, error.fault = path, fault
+    return error
+
+
+def missing(path: Path) -> DamagedError:
+    return damaged(path, MISSING)
 
 
 def later_format(path: Path, found: int) -> InputError:

@@ -15,9 +15,10 @@ import pyarrow as pa
 from connectors.store.columns import array, rows_where
 from connectors.store.files import parquet_names, read_parquet, write_text
 from connectors.store.integrity import require_whole
+from connectors.store.known_damage import remember_damage
 from connectors.store.migration import migrate
 from connectors.store.names import safe_name
-from connectors.store.refusals import damaged, later_format
+from connectors.store.refusals import REMEDY, DamagedError, damaged, later_format
 from connectors.store.state import State
 from connectors.store.tables import Table, is_day_file, month_name
 from connectors.store.transaction import Transaction, day_files, finish_commit
@@ -34,6 +35,33 @@ class BusyError(TimeoutError):
     """Another writer holds the turbine."""
 
 
+@contextmanager
+def turbine_lock(work: Path, turbine_id: str) -> Iterator[int]:
+    """Hold the lock in a turbine's folder, and give how often. It is the system's, so it ends with a killed process."""
+    from filelock import FileLock, Timeout  # a tenth of a second that `status` need not spend
+
+    work.mkdir(parents=True, exist_ok=True)
+    lock, root = FileLock(work / "lock", is_singleton=True), work.parent.parent
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        log.warning("Another writer is at work on turbine %s in %s: waiting for it.", turbine_id, root)
+        try:
+            lock.acquire(timeout=PATIENCE_S)
+        except Timeout:
+            raise BusyError(f"another writer still holds turbine {turbine_id} in {root}; wait for it") from None
+    try:
+        yield lock.lock_counter
+    finally:
+        lock.release()
+
+
+def write_marker(root: Path, migrating: bool = False) -> None:
+    """Name the store's format. With `migrating`, the next writer brings every file to it."""
+    marker = {"format": FORMAT_VERSION} | ({"migrating": True} if migrating else {})
+    write_text(root / "beachmark.json", json.dumps(marker) + "\n")
+
+
 @dataclass(frozen=True)
 class Store:
     root: Path
@@ -47,10 +75,19 @@ class Store:
         """Make the store ready for writing: start it, or migrate it from an earlier format."""
         marker = self._marker()
         if marker is None:
-            self.root.mkdir(parents=True, exist_ok=True)
-            self._mark()
+            self._start()
         elif _is_earlier(marker):
             self._migrate()
+
+    def _start(self) -> None:
+        """A disk that is not mounted looks just like a first run, so this is always said."""
+        if any(self.root.glob("_state/*/state.json")):  # only the marker is lost
+            write_marker(self.root, migrating=True)
+            self._migrate()
+            return
+        log.info("Starting a new store in %s. If there was one, stop and check that its disk is mounted.", self.root)
+        self.root.mkdir(parents=True, exist_ok=True)
+        write_marker(self.root)
 
     def _migrate(self) -> None:
         from filelock import FileLock
@@ -59,9 +96,9 @@ class Store:
         with FileLock(self.root / "_state" / "migration.lock"):
             if _is_earlier(self._marker() or {}):
                 log.info("Bringing the store %s to format %d.", self.root, FORMAT_VERSION)
-                self._mark(migrating=True)  # first, so that an earlier version writes nothing more
+                write_marker(self.root, migrating=True)  # first, so that an earlier version writes nothing more
                 migrate(self.root)
-                self._mark()
+                write_marker(self.root)
 
     def _marker(self) -> dict[str, Any] | None:
         path = self.root / "beachmark.json"
@@ -71,13 +108,10 @@ class Store:
             marker = json.loads(path.read_text(encoding="utf-8"))
             found = int(marker["format"])
         except (ValueError, KeyError, TypeError):
-            raise InputError(f"{path}: does not name the store's format. Restore it from a backup.") from None
+            raise InputError(f"{path}: does not name the store's format. {REMEDY}.") from None
         if found > FORMAT_VERSION:
             raise later_format(self.root, found)
         return {**marker, "format": found}
-
-    def _mark(self, **more: bool) -> None:
-        write_text(self.root / "beachmark.json", json.dumps({"format": FORMAT_VERSION, **more}) + "\n")
 
     def turbine(self, turbine_id: str) -> "TurbineStore":
         return TurbineStore(self, turbine_id)
@@ -130,28 +164,19 @@ class TurbineStore:
 
     @contextmanager
     def writing(self) -> Iterator[None]:
-        """Be the turbine's one writer. The lock is the system's, so it ends with a killed process. It nests."""
-        from filelock import FileLock, Timeout  # a tenth of a second that `status` need not spend
-
+        """Be the turbine's one writer. It nests. Damage that the writer meets is remembered for `status`."""
         self.store.create()
-        self.work.mkdir(parents=True, exist_ok=True)
-        lock = FileLock(self.work / "lock", is_singleton=True)
-        try:
-            lock.acquire(timeout=0)
-        except Timeout:
-            log.warning("Another writer is at work on turbine %s in %s: waiting for it.", self.id, self.root)
+        with turbine_lock(self.work, self.id) as depth:
             try:
-                lock.acquire(timeout=PATIENCE_S)
-            except Timeout:
-                raise BusyError(f"another writer still holds turbine {self.id} in {self.root}; wait for it") from None
-        try:
-            self._tidy(lock.lock_counter)
-            if lock.lock_counter == 1:
-                require_whole(self.root, self.work, self.state())
-            yield
-            self._tidy(lock.lock_counter)
-        finally:
-            lock.release()
+                self._tidy(depth)
+                if depth == 1:
+                    require_whole(self.root, self.work, self.state())
+                yield
+                self._tidy(depth)
+            except DamagedError as error:
+                if error.path.is_relative_to(self.root):
+                    remember_damage(self.root, {error.path.relative_to(self.root).as_posix(): error.fault})
+                raise
 
     def _tidy(self, depth: int) -> None:
         if depth == 1:

@@ -14,7 +14,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from connectors.store.added_columns import with_added_columns
-from connectors.store.files import parquet_names, sync, write_parquet, write_text
+from connectors.store.files import parquet_names, remove_file, replace_file, sync, write_parquet, write_text
 from connectors.store.refusals import damaged
 from connectors.store.state import State
 from connectors.store.tables import TABLES, Table, is_day_file, month_name
@@ -97,10 +97,10 @@ def finish_commit(root: Path, work: Path) -> None:
         raise damaged(path, "is damaged") from None
     for staged, place in journal["moves"]:
         if staged is None:
-            (root / place).unlink(missing_ok=True)
+            remove_file(root / place)
         elif (folder / staged).exists():
             (root / place).parent.mkdir(parents=True, exist_ok=True)
-            (folder / staged).replace(root / place)
+            replace_file(folder / staged, root / place)
     for changed in {(root / place).parent for _, place in journal["moves"]}:
         if changed.exists():
             sync(changed)

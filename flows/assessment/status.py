@@ -10,6 +10,9 @@ from connectors.release import version
 from connectors.settings.audit import settings_changed
 from connectors.settings.farm import Farm, Turbine
 from connectors.store.assessments import StoredSummary, read_summaries
+from connectors.store.intake_alerts import intake_alerts
+from connectors.store.known_damage import damage_alarms
+from connectors.store.names import safe_name
 from connectors.store.store import Store
 from flows.assessment.calendar_alarms import life_from_today, silent_files, silent_streams, weld_alarms
 from pipeline.alerts import Alert, by_urgency
@@ -85,7 +88,7 @@ def read_status(farm: Farm, now_us: int | None = None) -> Status:
     """The latest results, with the alerts that are open at `now_us`, which is the present by default."""
     now_us = time.time_ns() // 1000 if now_us is None else now_us
     store, letters = Store(farm.store), _dead_letters(farm)
-    lost = _lost_messages(farm)
+    lost, damage = _lost_messages(farm), damage_alarms(farm.store)
     summaries = [read_summaries(farm.store, turbine.id) for turbine in farm.turbines]
     states = [data_ends(store, turbine) for turbine in farm.turbines]
     dates = [next((entry.as_of_us for entry in stored.values()), None) for stored in summaries]
@@ -94,14 +97,16 @@ def read_status(farm: Farm, now_us: int | None = None) -> Status:
     welds, turbines = [], []
     for turbine, stored, (ends_us, damaged), as_of_us in zip(farm.turbines, summaries, states, dates, strict=True):
         behind = _left_behind(as_of_us, farm_date_us, end_us, slack_us)
+        damaged = [damage.pop(folder)] if (folder := safe_name(turbine.id)) in damage else damaged
         doubts = damaged or behind + silent_streams(farm, turbine, ends_us, now_us)
+        doubts += intake_alerts(store.turbine(turbine.id), now_us)
         doubts += [letters.pop(turbine.id)] if turbine.id in letters else []
         doubts += [alarm for alarm in lost if alarm.turbine == turbine.id]
         by_today = silent_files(farm, turbine, ends_us, now_us) + _earlier_version(stored.values())
         welds += _welds(farm, turbine, stored, doubts, by_today, now_us)
         times = {"as_of": as_of_us, "newest_data": newest_data(ends_us), "newest_strain": ends_us.get("strain")}
         turbines.append({"turbine": turbine.id, **{name: _iso(time_us) for name, time_us in times.items()}})
-    own = [*_other_date(farm_date_us, end_us, slack_us), *letters.values()]
+    own = [*_other_date(farm_date_us, end_us, slack_us), *letters.values(), *damage.values()]
     own += [alarm for alarm in lost if alarm.turbine is None]
     return Status(farm.name, farm_date_us, welds, turbines, [farm.alerts.with_muting(alert, now_us) for alert in own])
 

@@ -74,14 +74,15 @@ class Intake:
             self._commit(plan, self.store.begin())
         share.finish()
 
-    def beyond_recount(self) -> list[Span]:
-        """The records that the files at hand could not give again. Nothing is changed."""
+    def beyond_recount(self, unusable: list[str]) -> list[Span]:
+        """The records that the files at hand, less the unusable ones, could not give again. Nothing is changed."""
         plan = stored_plan(self.state, self.kind, self.listing.ledger, self.listing.removed)
-        plan = plan_intake(plan, self.listing.missing(), {})[0]
+        plan = plan_intake(plan, {*self.listing.missing(), *unusable} & plan.ledger.keys(), {})[0]
         for wave in _waves({file: self.listing.sizes.get(file, 1) for file in self.listing.due()}):
             plan = plan_intake(plan, [], self._read(wave, Share()))[0]
             self._drop_scratch()
-        return plan.kept
+        unlisted = [] if self.listing.ledger else [(0, self.state.ends_us.get(self.kind, 0))]
+        return union(plan.kept + without(union(unlisted), plan.held))
 
     def _work_ahead(self) -> list[Span]:
         due, ledger = self.listing.due(), self.listing.ledger

@@ -57,7 +57,7 @@ def test_what_can_be_worked_out_again_is(store, whole, pattern):
 )
 def test_what_cannot_is_named_with_the_remedy(store, pattern, named):
     delete(store, pattern)
-    with pytest.raises(InputError, match=f"{named}: is missing from the store. Restore"):
+    with pytest.raises(InputError, match=f"{named}: is missing from the store. Run `beachmark verify"):
         update(write_farm(store.parent, scf=2))
 
 
@@ -97,7 +97,7 @@ def test_a_changed_byte_is_never_read_as_another_number(store):
     content = bytearray(path.read_bytes())
     content[len(content) // 2] ^= 0x40
     path.write_bytes(content)
-    with pytest.raises(InputError, match=r"TP\.2024-02-15\.parquet: is damaged .* Restore"):
+    with pytest.raises(InputError, match=r"TP\.2024-02-15\.parquet: is damaged .* Run `beachmark verify"):
         read_parquet(path)
 
 
@@ -105,7 +105,7 @@ def test_a_changed_byte_is_never_read_as_another_number(store):
 @pytest.mark.parametrize("text", ["", '{"todo": 3}'])
 def test_a_damaged_commit_point_is_named(store, name, text):
     (store / "_state/T01" / name).write_text(text)
-    with pytest.raises(InputError, match=f"{name}: is damaged. Restore"):
+    with pytest.raises(InputError, match=f"{name}: is damaged. Run `beachmark verify"):
         update(store.parent / "farm.toml")
 
 

@@ -1,0 +1,1 @@
+"""`verify`: finding what is damaged in a store, and making it again."""
