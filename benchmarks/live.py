@@ -1,21 +1,25 @@
-"""`beachmark stream` with a real broker: 100 simulated turbines of three gauges at 50 Hz, in 10-second Arrow messages.
+"""`beachmark stream` with a real broker: 100 simulated turbines with three welds and SCADA, on a month's last day.
 
 python -m benchmarks.live [--long] [--turbines N] [--no-prefect]
 
-The stream first catches up on half an hour that waits in Kafka. Then all turbines end a record at the same moment.
-That record is the last of a day, which costs most, since the day's skeletons are written again.
+Each has three gauges at 50 Hz, in 10-second Arrow messages. The stream first catches up on half an hour that waits in
+Kafka. Then all turbines end a record at the same moment. That record is the last of a day, which costs most, since the
+day's skeletons are written again. Before that, one turbine's record is timed on the month's second and last day.
 `--long` adds a run ten times as long, for the memory; it takes 7 GB of temporary disk space.
 """
 
 import argparse
+import os
 import shutil
 import tempfile
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import psutil
 
 from connectors.kafka.gateway import Gateway, messages
@@ -23,15 +27,17 @@ from connectors.settings.farm import Farm, load_farm
 from connectors.settings.live import kafka_settings
 from connectors.store.raw import land
 from connectors.store.store import Store
+from flows.live.compaction import tidy_turbine
 from flows.replay.turbine import update_turbine
 from pipeline.signals.samples import Samples
 from pipeline.simulation.gauges import simulate_gauges
-from pipeline.units import RECORD_S, RECORD_US, RECORDS_PER_DAY, SECOND_US
+from pipeline.units import DAY_US, RECORD_S, RECORD_US, RECORDS_PER_DAY, SECOND_US, to_us
 from tests.broker import Broker, Process, beachmark
 
-GAUGES = ("G090", "G210", "G330")
+GAUGES, SCADA = ("G090", "G210", "G330"), ("power", "wind")
 MESSAGE_US = 10 * SECOND_US
 SHORT_RECORDS = 3
+MONTH_US, LAST_DAY = to_us(datetime(2024, 3, 1, tzinfo=UTC)), 30
 FARM = """
 name = "Simulated farm"
 kafka = {{ bootstrap = "{address}" }}
@@ -39,7 +45,12 @@ kafka = {{ bootstrap = "{address}" }}
 [defaults]
 commissioned = 2015-06-01
 strain = {{ unit = "microstrain" }}
-welds = [{{ id = "W1", curve = "DNV-D-air", scf = 1.2 }}]
+scada = {{ wind_speed = "wind", power = "power" }}
+welds = [
+    {{ id = "W1", curve = "DNV-D-air", scf = 1.2 }},
+    {{ id = "W2", curve = "DNV-E-air", scf = 1.1 }},
+    {{ id = "W3", curve = "DNV-C1-air", scf = 1.4 }},
+]
 
 [[defaults.rings]]
 id = "TP"
@@ -63,56 +74,100 @@ class Memory:
         self.stream, self.with_server = max(self.stream, own), max(self.with_server, own + children)
 
 
-def prepare(folder: Path, address: str, turbines: int, history: Samples) -> Farm:
-    """One turbine's day so far is counted, and its tables are copied for the others."""
-    ids = [f"T{number:03}" for number in range(turbines)]
-    text = FARM.format(address=address) + "".join(f'\n[[turbines]]\nid = "{name}"\n' for name in ids)
-    (folder / "farm.toml").write_text(text)
-    farm = load_farm(folder)
-    land(farm.store, ids[0], "strain", GAUGES, history)
-    update_turbine(farm, farm.turbines[0])
-    for table in ("raw_strain", "files"):
-        shutil.rmtree(farm.store / table)
-    for first in list(farm.store.glob(f"*/{ids[0]}")):
-        for name in ids[1:]:
-            shutil.copytree(first, first.with_name(name))
+def on_day(samples: Samples, day: int) -> Samples:
+    return Samples(samples.time_us - samples.time_us[0] + MONTH_US + day * DAY_US, samples.values)
+
+
+def scada_beside(strain: Samples) -> Samples:
+    start_us = np.unique(strain.time_us // RECORD_US) * RECORD_US
+    wind = 9 * np.random.default_rng(start_us[0]).weibull(2, len(start_us))
+    return Samples(start_us, np.array([np.minimum(3 * wind**3, 3000), wind]))
+
+
+def farm_of(folder: Path, turbines: int, address: str = "127.0.0.1:9092") -> Farm:
+    folder.mkdir(exist_ok=True)
+    tables = "".join(f'\n[[turbines]]\nid = "T{number:03}"\n' for number in range(turbines))
+    (folder / "farm.toml").write_text(FARM.format(address=address) + tables)
+    return load_farm(folder)
+
+
+def count_live(farm: Farm, *days: Samples) -> None:
+    """Land and count the first turbine's samples as a stream does."""
+    for strain in days:
+        land(farm.store, "T000", "strain", GAUGES, strain)
+        land(farm.store, "T000", "scada", SCADA, scada_beside(strain))
+    update_turbine(farm, farm.turbines[0], int(days[-1].time_us[-1]) + SECOND_US, by_day=True)
+
+
+def month_so_far(folder: Path, day: Samples, earlier_days: int, records_left: int) -> Farm:
+    """A farm of one turbine. Its earlier days are at 2 Hz, which leaves a month's files as large."""
+    farm, slow = farm_of(folder, 1), Samples(day.time_us[::25], day.values[:, ::25])
+    today = on_day(day, earlier_days)
+    today = today.between(0, int(today.time_us[0]) + DAY_US - records_left * RECORD_US)
+    count_live(farm, *(on_day(slow, earlier) for earlier in range(earlier_days)), today)
+    tidy_turbine(farm, farm.turbines[0])
+    return farm
+
+
+def record_cost_s(farm: Farm, day: Samples, records: int) -> float:
+    """The CPU time of the cheapest of the day's last records, counted one by one in a copy of the store."""
+    shutil.copytree(farm.folder, copy := farm.folder.with_suffix(".copy"))
+    farm, end_us, costs_s = load_farm(copy), int(day.time_us[0]) + DAY_US, []
+    for start_us in range(end_us - records * RECORD_US, end_us, RECORD_US):
+        began = time.process_time()
+        count_live(farm, day.between(start_us, start_us + RECORD_US))
+        costs_s.append(time.process_time() - began)
+    return min(costs_s)
+
+
+def copied(one: Farm, folder: Path, turbines: int, address: str) -> Farm:
+    """A farm whose turbines all have the first one's store. No file is ever changed in place, so links do."""
+    farm = farm_of(folder, turbines, address)
+    Store(farm.store).create()
+    for source in one.store.glob("*/T000"):
+        for turbine in farm.turbines:
+            target = farm.store / source.parent.name / turbine.id
+            shutil.copytree(source, target, copy_function=shutil.copy if source.parent.name == "_state" else os.link)
     return farm
 
 
 def send(gateway: Gateway, farm: Farm, samples: Samples) -> None:
-    for _, piece in samples.split(MESSAGE_US):
+    """The strain, and after each record's last message its SCADA."""
+    for start_us, piece in samples.split(MESSAGE_US):
+        kinds = [("strain", GAUGES, piece)]
+        kinds += [("scada", SCADA, scada_beside(piece))] * (start_us % RECORD_US == RECORD_US - MESSAGE_US)
         for turbine in farm.turbines:
-            for message in messages(kafka_settings(farm), "arrow", turbine.id, "strain", GAUGES, piece):
-                gateway.send(message)
+            for kind in kinds:
+                for message in messages(kafka_settings(farm), "arrow", turbine.id, *kind):
+                    gateway.send(message)
     gateway.confirm()
 
 
 def stored(farm: Farm, end_us: int, watch: Callable[[], None]) -> Iterator[float]:
-    """The moment at which each turbine's damage is found to be stored up to that time."""
+    """The moment at which each turbine's damage and SCADA are found to be stored up to that time."""
     waiting = [Store(farm.store).turbine(turbine.id) for turbine in farm.turbines]
     while waiting:
         time.sleep(0.25)
         watch()
         for store in list(waiting):
             state = store.state()
-            if state.ends_us["strain"] >= end_us and not state.stale_from_us:
+            if min(state.ends_us.values()) >= end_us and not state.stale_from_us:
                 waiting.remove(store)
                 yield time.monotonic()
 
 
 def watch(stream: Process, memory: Memory) -> None:
-    if stream.process.poll() is not None:
+    if stream.process.poll() is not None or "failed" in stream.output:
         raise SystemExit(stream.output)
     memory.sample(psutil.Process(stream.process.pid))
 
 
-def measure(day: Samples, records: int, turbines: int, options: list[str]) -> Memory:
-    start_us, memory = int(day.time_us[0]), Memory()
-    end_us = start_us + RECORDS_PER_DAY * RECORD_US
+def measure(one: Farm, day: Samples, records: int, turbines: int, options: list[str]) -> Memory:
+    memory, end_us = Memory(), int(day.time_us[0]) + DAY_US
     live_us = end_us - RECORD_US
     backlog_us = live_us - records * RECORD_US
     with tempfile.TemporaryDirectory() as scratch, Broker(Path(scratch, "kafka")) as broker:
-        farm = prepare(Path(scratch), broker.address, turbines, day.between(start_us, backlog_us))
+        farm = copied(one, Path(scratch), turbines, broker.address)
         with Gateway(kafka_settings(farm)) as gateway:
             send(gateway, farm, day.between(backlog_us, live_us))
             with beachmark(Path(scratch, "stream.log"), "stream", farm.path, *options) as stream:
@@ -148,16 +203,18 @@ def main() -> None:
     parser.add_argument("--turbines", type=int, default=100)
     parser.add_argument("--no-prefect", action="store_true")
     arguments = parser.parse_args()
-    run = partial(
-        measure,
-        simulate_gauges(RECORDS_PER_DAY, 50),
-        turbines=arguments.turbines,
-        options=["--no-prefect"] * arguments.no_prefect,
-    )
-    short = run(SHORT_RECORDS)
-    if arguments.long:
-        long = run(10 * SHORT_RECORDS)
-        print(f"Peak memory, long run over short: {long.with_server / short.with_server:.2f} (target: flat)")
+    day, left = simulate_gauges(RECORDS_PER_DAY, 50), SHORT_RECORDS + 1
+    run = partial(measure, turbines=arguments.turbines, options=["--no-prefect"] * arguments.no_prefect)
+    with tempfile.TemporaryDirectory() as scratch:
+        farms = {days: month_so_far(Path(scratch, str(days)), day, days, left) for days in (1, LAST_DAY)}
+        early_s, late_s = (record_cost_s(farm, on_day(day, days), left) for days, farm in farms.items())
+        print(f"A record's CPU time: {1e3 * early_s:.0f} ms on a month's second day, {1e3 * late_s:.0f} ms on its last")
+        print(f"  last over second: {late_s / early_s:.2f} (target: flat)")
+        short = run(farms[LAST_DAY], on_day(day, LAST_DAY), SHORT_RECORDS)
+        if arguments.long:
+            one = month_so_far(Path(scratch, "long"), day, LAST_DAY, 10 * SHORT_RECORDS + 1)
+            long = run(one, on_day(day, LAST_DAY), 10 * SHORT_RECORDS)
+            print(f"Peak memory, long run over short: {long.with_server / short.with_server:.2f} (target: flat)")
 
 
 if __name__ == "__main__":

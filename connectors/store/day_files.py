@@ -26,8 +26,8 @@ class Rewrite:
     key: str | None
     from_us: int
     by_day: bool
-    rows: pa.Table | None
-    days: list[Path] | None  # the day files that hold them; None where they are the whole month
+    rows: pa.Table | None = None
+    days: list[Path] | None = None  # the day files that hold them; None where they are the whole month
 
     @classmethod
     def of(cls, store: TurbineStore, table: Table, key: str | None, from_us: int, by_day: bool) -> "Rewrite":

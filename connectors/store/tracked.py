@@ -6,12 +6,13 @@ import numpy as np
 import pyarrow as pa
 
 from connectors.store.columns import array, blobs, numbers, ragged_array, ragged_blobs, repeated, rows_where, times
+from connectors.store.files import parquet_names
 from connectors.store.history import RECORD_QUANTITIES, angle_column, last_day
 from connectors.store.store import TurbineStore
-from connectors.store.tables import DAMAGE, DAYS, RECORDS, month_span
+from connectors.store.tables import DAMAGE, DAYS, RECORDS
 from pipeline.fatigue.history import CLASSES
 from pipeline.tracking import STATE_COLUMNS, Checkpoint, WeldDay
-from pipeline.units import RECORD_US
+from pipeline.units import DAY_US, RECORD_US, floor
 
 
 def damage_rows(turbine: str, weld: str, days: Sequence[WeldDay]) -> pa.Table:
@@ -58,11 +59,11 @@ def day_rows(turbine: str, weld: str, days: Sequence[WeldDay]) -> pa.Table:
 
 def first_lost_month(store: TurbineStore, weld: str, ring: str, until_us: int) -> int | None:
     """The start of the first month before that time whose files of the weld have been deleted."""
-    records, damage, days = (
-        {name.split(".")[-2] for name in store.names(table, key)}
-        for table, key in ((RECORDS, ring), (DAMAGE, weld), (DAYS, weld))
-    )
-    for month in sorted(records - (damage & days)):
+    records = {name.split(".")[-2] for name in store.names(RECORDS, ring)}
+    names = (parquet_names(store.folder(table)) for table in (DAMAGE, DAYS))
+    damage, days = ({name.split(".")[-2] for name in own if name.startswith(DAYS.prefix(weld))} for own in names)
+    # The two tables are written together, so a day file that only one of them has was deleted from the other.
+    for month in sorted(records - ((damage & days) - {period[:7] for period in damage ^ days})):
         start_us, end_us = RECORDS.span(f"{month}.parquet")
         rows = store.read(RECORDS, ["coverage"], ring, start_us, min(end_us, until_us)) if start_us < until_us else None
         if rows and array(rows, "coverage").any():
@@ -70,13 +71,13 @@ def first_lost_month(store: TurbineStore, weld: str, ring: str, until_us: int) -
     return None
 
 
-def checkpoint_before(store: TurbineStore, weld: str, time_us: int, month: pa.Table | None) -> Checkpoint | None:
-    """The last one that rests only on records from before that time. `month` is the weld's `days` of that month."""
-    last = array(month, "last_record") if month else np.empty(0)
+def checkpoint_before(store: TurbineStore, weld: str, time_us: int, rows: pa.Table | None) -> Checkpoint | None:
+    """The last one that rests only on records from before that time. `rows` has the weld's `days` of that day."""
+    last = array(rows, "last_record") if rows else np.empty(0)
     if len(early := last[last + RECORD_US <= time_us]):
-        rows = rows_where(month, last == early[-1])
+        rows = rows_where(rows, last == early[-1])
     else:
-        rows = last_day(store, weld, month_span(time_us)[0], ["last_record", "checkpoint", "class_sums"])
+        rows = last_day(store, weld, floor(time_us, DAY_US), ["last_record", "checkpoint", "class_sums"])
     if rows is None:
         return None
     edges, states = ragged_array(rows, "checkpoint", np.float64)

@@ -1,4 +1,4 @@
-"""Keeps a turbine's landed files few, and deletes raw strain when its retention has ended."""
+"""Keeps a turbine's landed files and day files few, and deletes raw strain when its retention has ended."""
 
 import logging
 import time
@@ -9,6 +9,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from connectors.settings.farm import Farm, Turbine
+from connectors.store.day_files import fold_days, has_days_to_fold
 from connectors.store.files import sync
 from connectors.store.raw import raw_folder
 from connectors.store.raw_days import compact, landed_days, remove_abandoned
@@ -33,6 +34,11 @@ def tidy_turbine(farm: Farm, turbine: Turbine, settled_s: float = SETTLED_S) -> 
                 _tidy(farm, turbine, kind, settled_s)
         except Timeout:
             continue
+    # A stream that goes on would set the newest day apart again with its next record.
+    store, keep_newest = Store(farm.store).turbine(turbine.id), settled_s > 0
+    if has_days_to_fold(store, keep_newest):
+        with store.writing():
+            fold_days(store, keep_newest)
 
 
 def _tidy(farm: Farm, turbine: Turbine, kind: str, settled_s: float) -> None:
@@ -44,7 +50,7 @@ def _tidy(farm: Farm, turbine: Turbine, kind: str, settled_s: float) -> None:
     due = [day for day, files in days.items() if day in expired or (len(files) > 1 and day < today)]
     due = [day for day in due if _last_landing(days[day]) <= time.time() - settled_s]
     if due:
-        update_turbine(farm, turbine)
+        update_turbine(farm, turbine, by_day=True)
     for day in due:
         if day in expired:
             replace_landed(farm, turbine, kind, days[day], None)

@@ -49,7 +49,7 @@ def count(
 
     def update(turbine: Turbine) -> None:
         with _turns[turbine.id]:
-            update_turbine(farm, turbine, until_us(turbine.id), share=Share(lambda _: checkpoint()))
+            update_turbine(farm, turbine, until_us(turbine.id), share=Share(lambda _: checkpoint()), by_day=True)
 
     _each("count", update, (turbine for turbine in farm.turbines if turbine.id in turbines), checkpoint, workers)
 

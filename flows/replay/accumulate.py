@@ -15,10 +15,11 @@ from connectors.settings.farm import Turbine
 from connectors.settings.model import digest
 from connectors.settings.welds import Weld
 from connectors.store.columns import array, rows_where
+from connectors.store.day_files import Rewrite
 from connectors.store.skeletons import require_skeletons, to_skeletons
 from connectors.store.state import State
 from connectors.store.store import TurbineStore
-from connectors.store.tables import DAMAGE, DAYS, RECORDS, SKELETONS, month_span
+from connectors.store.tables import DAMAGE, DAYS, RECORDS, SKELETONS, Table, month_span
 from connectors.store.tracked import checkpoint_before, damage_rows, day_rows, first_lost_month
 from connectors.store.transaction import Move, Staging
 from flows.progress import Share
@@ -44,7 +45,9 @@ from pipeline.units import DAY_US, floor
 log = logging.getLogger(__name__)
 
 
-def accumulate(store: TurbineStore, turbine: Turbine, workers: Workers, share: Share, cores: int = 1) -> None:
+def accumulate(
+    store: TurbineStore, turbine: Turbine, workers: Workers, share: Share, cores: int = 1, by_day: bool = False
+) -> None:
     """Bring the welds up to date with the skeletons and their own settings. For the holder of the turbine's lock."""
     state, welds = store.state(), turbine.welds if turbine.strain else ()
     committed = state.to_json()
@@ -67,7 +70,7 @@ def accumulate(store: TurbineStore, turbine: Turbine, workers: Workers, share: S
                     del state.stale_from_us[weld.id]
             pending, threads = [], max(cores // len(groups), 1)
             for (_, span), group in groups.items():
-                step = partial(track_month, store, turbine, group, span, transaction.staging, threads)
+                step = partial(track_month, store, turbine, group, span, transaction.staging, threads, by_day)
                 pending.append(workers.submit(f"accumulate {turbine.id} {group[0].id}", step))
             for step_done in pending:
                 transaction.add(step_done.result())
@@ -119,7 +122,7 @@ def _months(store: TurbineStore, weld: Weld, from_us: int) -> list[Span]:
 
 
 def track_month(
-    store: TurbineStore, turbine: Turbine, welds: list[Weld], span: Span, staging: Staging, threads: int
+    store: TurbineStore, turbine: Turbine, welds: list[Weld], span: Span, staging: Staging, threads: int, by_day: bool
 ) -> list[Move]:
     """Stage anew a month's files of welds on one ring, from the last checkpoints before the span. On any worker."""
     assert turbine.strain is not None
@@ -130,7 +133,7 @@ def track_month(
         from flows.replay.computed import computed_shifts  # a farm without them need not wait for scipy
 
         shifts_of = partial(computed_shifts, store, spot, turbine.strain.unit)
-    months = [_WeldMonth(store, weld, span[0]) for weld in welds]
+    months = [_WeldMonth(store, weld, span[0], by_day) for weld in welds]
     with ThreadPoolExecutor(threads) as pool:
         for day in _ring_days(store, ring, shifts_of, span, min(month.done_us for month in months)):
             for month in months:
@@ -139,10 +142,10 @@ def track_month(
 
 
 class _WeldMonth:
-    def __init__(self, store: TurbineStore, weld: Weld, from_us: int) -> None:
+    def __init__(self, store: TurbineStore, weld: Weld, from_us: int, by_day: bool) -> None:
         self._store, self._weld, self._from_us = store, weld, from_us
-        self._stored_days = store.read_file(DAYS, weld.id, from_us)
-        self._checkpoint = checkpoint_before(store, weld.id, from_us, self._stored_days)
+        self._stored_days = Rewrite.of(store, DAYS, weld.id, from_us, by_day)
+        self._checkpoint = checkpoint_before(store, weld.id, from_us, self._stored_days.rows)
         self.done_us = self._checkpoint.last_record_us if self._checkpoint else -FOREVER
         self._model_on = cache(partial(weld_model, weld))
         self._days: list[WeldDay] = []
@@ -157,12 +160,17 @@ class _WeldMonth:
         weld_id, goes_on = self._weld.id, self.done_us >= month_span(self._from_us)[0]
         for table, to_rows in ((DAMAGE, damage_rows), (DAYS, day_rows)):
             parts = [to_rows(self._store.id, weld_id, self._days)] if self._days else []
-            if goes_on:
-                stored = self._stored_days if table is DAYS else self._store.read_file(table, weld_id, self._from_us)
+            stored = (
+                self._stored(table) if goes_on else Rewrite(table, weld_id, self._from_us, self._stored_days.by_day)
+            )
+            if stored.rows:
                 redone_us = min(self.done_us + 1, int(array(parts[0], "start")[0]) if parts else FOREVER)
-                parts[:0] = [rows_where(stored, array(stored, "start") < redone_us)] if stored else []
-            rows = pa.concat_tables(parts) if parts else pa.table({})
-            yield staging.write(table, table.file_name(weld_id, self._from_us), rows, compress=table is DAYS)
+                parts[:0] = [rows_where(stored.rows, array(stored.rows, "start") < redone_us)]
+            yield from stored.stage(staging, pa.concat_tables(parts) if parts else pa.table({}))
+
+    def _stored(self, table: Table) -> Rewrite:
+        days = self._stored_days
+        return days if table is DAYS else Rewrite.of(self._store, table, self._weld.id, self._from_us, days.by_day)
 
 
 def weld_model(weld: Weld, curve: Curve) -> WeldModel:

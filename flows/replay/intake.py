@@ -42,11 +42,19 @@ def stored_plan(state: State, kind: str, ledger: Ledger, removed: Ledger) -> Pla
 class Intake:
     """One run over one kind of a turbine's files. The caller holds the turbine's lock."""
 
-    def __init__(self, farm: Farm, turbine: Turbine, kind: str, workers: Workers, until_us: int | None = None) -> None:
+    def __init__(
+        self,
+        farm: Farm,
+        turbine: Turbine,
+        kind: str,
+        workers: Workers,
+        until_us: int | None = None,
+        by_day: bool = False,
+    ) -> None:
         self.turbine, self.kind, self.workers, self.live = turbine, kind, workers, until_us is not None
         self.store = Store(farm.store).turbine(turbine.id)
         self.state, self.listing = self.store.state(), Listing(farm, turbine, kind, self.live)
-        self.months = Months(self.store, turbine, self.listing.archive, workers)
+        self.months = Months(self.store, turbine, self.listing.archive, workers, by_day)
         # Records that have not begun wait for their time. A forecast of waves dates nothing, and need not.
         self.ahead_us = FOREVER if kind == "metocean" else floor(time.time_ns() // 1000, RECORD_US) + RECORD_US
         self.until_us = self.ahead_us

@@ -11,6 +11,7 @@ import pyarrow as pa
 from connectors.archive import Archive, Part
 from connectors.settings.farm import Turbine
 from connectors.store.columns import array
+from connectors.store.day_files import Rewrite
 from connectors.store.files import read_parquet
 from connectors.store.integrity import note_month
 from connectors.store.state import State
@@ -22,7 +23,7 @@ from flows.replay.count import Job, Outcome, run_job, with_new_rows
 from flows.replay.plan import Plan
 from flows.workers import Pending, Workers
 from pipeline.spans import Span, days, overlap, widened, within
-from pipeline.units import DAY_US, RECORD_US
+from pipeline.units import DAY_US, RECORD_US, floor
 
 DAYS_PER_JOB = 8
 
@@ -55,6 +56,7 @@ class Months:
     turbine: Turbine
     archive: Archive
     workers: Workers
+    by_day: bool = False  # see `day_files`
 
     @property
     def reach_us(self) -> int:
@@ -121,11 +123,14 @@ class Months:
     def _rewrite(self, month: Month, table: Table, key: str | None, new: list[pa.Table]) -> tuple[int, bool]:
         """Put new rows into a month's file. Gives the end of its last record (0 if none), and whether it changed."""
         start = month.spans[0][0]
-        stored = self.store.read_file(table, key, start)
-        rows = with_new_rows(stored, month.spans, new)
+        stored = Rewrite.of(self.store, table, key, start, self.by_day)
+        rows = with_new_rows(stored.rows, month.spans, new)
         if rows is not None:
-            month.transaction.write(table, table.file_name(key, start), rows, compress=table is not RECORDS)
-        return _end(stored if rows is None else rows), rows is not None
+            month.transaction.add(stored.stage(month.transaction.staging, rows))
+        end_us = _end(stored.rows if rows is None else rows)
+        if not end_us and stored.days is not None:
+            end_us = _end(self.store.read(table, [], key, month_span(start)[0], floor(start, DAY_US)))
+        return end_us, rows is not None
 
     def _note_end(self, state: State, month: Span, end_us: int) -> None:
         """Follow the end of the data, given that of a month which has been worked out anew (0 if it is empty)."""

@@ -1,6 +1,7 @@
 """Brings a turbine up to date with its files, and takes landed files out of its ledger."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from connectors.archive import LANDED
@@ -28,11 +29,13 @@ def update_turbine(
     workers: Workers | None = None,
     share: Share | None = None,
     cores: int = 1,
+    by_day: bool = False,
 ) -> None:
     """Take in whatever is new or changed.
 
     `until_us` is for live data. Strain records from then on are left for a later call, and so are the files of a
-    large archive, unless they share a record with what has landed.
+    large archive, unless they share a record with what has landed. `by_day` leaves a month's files alone where it can,
+    and writes day files.
     """
     workers, share = workers or Workers(), share or Share()
     store = Store(farm.store).turbine(turbine.id)
@@ -42,11 +45,13 @@ def update_turbine(
             follow_former_ids(store, turbine)
         follow_sources(store, turbine.sources)
         for kind in turbine.sources:
-            Intake(farm, turbine, kind, workers, until_us).run(share.part(SHARES[kind]))
+            intake = Intake(farm, turbine, kind, workers, until_us)
+            intake.months = replace(intake.months, by_day=by_day)
+            intake.run(share.part(SHARES[kind]))
         fill_from_rings(store, turbine)
         if until_us is None:
             note_missing_history(farm, store, turbine)
-        accumulate(store, turbine, workers, share.part(1 - sum(SHARES.values())), cores)
+        accumulate(store, turbine, workers, share.part(1 - sum(SHARES.values())), cores, by_day)
     share.finish()
 
 
