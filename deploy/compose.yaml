@@ -8,9 +8,6 @@ name: beachmark
 x-beachmark: &beachmark
   image: beachmark
   pull_policy: never
-  build:
-    context: ..
-    dockerfile: deploy/Dockerfile
   user: ${FARM_USER:-1000:1000}
   network_mode: host
   init: true
@@ -18,10 +15,12 @@ x-beachmark: &beachmark
   stop_grace_period: 2m
   environment:
     PREFECT_API_URL: http://127.0.0.1:4200/api
-    BEACHMARK_KAFKA_BOOTSTRAP: ${BEACHMARK_KAFKA_BOOTSTRAP:-127.0.0.1:9092}
+    # These are passed on where they are set. Without the first, the farm file names the broker.
+    BEACHMARK_KAFKA_BOOTSTRAP:
     BEACHMARK_KAFKA_USERNAME:
     BEACHMARK_KAFKA_PASSWORD:
     BEACHMARK_KAFKA_KEY_PASSWORD:
+    BEACHMARK_NOTIFY:
   volumes:
     - ${FARM:?set FARM to the folder that holds farm.toml}:/farm
     - state:/state
@@ -41,6 +40,9 @@ services:
       KAFKA_LISTENER_SECURITY_PROTOCOL_MAP: PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT
       KAFKA_LOG_DIRS: /var/lib/kafka/data
       KAFKA_NUM_PARTITIONS: 8
+      # Both default to 7 days. A stream that stops for longer than the first loses messages.
+      KAFKA_LOG_RETENTION_HOURS: ${KAFKA_RETENTION_HOURS:-720}
+      KAFKA_OFFSETS_RETENTION_MINUTES: 525600
       KAFKA_OFFSETS_TOPIC_REPLICATION_FACTOR: 1
       KAFKA_TRANSACTION_STATE_LOG_REPLICATION_FACTOR: 1
       KAFKA_TRANSACTION_STATE_LOG_MIN_ISR: 1
@@ -49,6 +51,15 @@ services:
 
   prefect:
     <<: *beachmark
+    # The one service that builds the image. The others wait for this one, and use it.
+    build:
+      context: ..
+      dockerfile: deploy/Dockerfile
+    environment: # none of the farm's secrets
+      PREFECT_API_URL: http://127.0.0.1:4200/api
+      PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS: http://127.0.0.1:4200,http://localhost:4200
+      PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED: events,flow_runs
+      PREFECT_SERVER_SERVICES_DB_VACUUM_RETENTION_PERIOD: P30D
     command: [prefect, server, start, --host, 127.0.0.1, --port, "4200"]
     healthcheck:
       test: [CMD, python, -c, "from urllib.request import urlopen; urlopen('http://127.0.0.1:4200/api/health')"]
@@ -57,7 +68,11 @@ services:
 
   stream:
     <<: *beachmark
-    command: [beachmark, stream, farm.toml]
+    command: [beachmark, stream, farm.toml, --metrics-port, "9464"]
+    healthcheck:
+      test: [CMD, python, -c, "from urllib.request import urlopen; urlopen('http://127.0.0.1:9464/health')"]
+      interval: 1m
+      start_period: 2m
     depends_on:
       kafka: { condition: service_started }
       prefect: { condition: service_healthy }
@@ -71,6 +86,8 @@ services:
   dashboard:
     <<: *beachmark
     command: [beachmark, dashboard, farm.toml, --serve, --port, "8000"]
+    depends_on:
+      prefect: { condition: service_started }
 
 volumes:
   kafka:

@@ -1,6 +1,6 @@
 # The flows as deployments of a work pool, for those who run Prefect workers. `beachmark schedule` needs none of this.
 #
-#   prefect worker start --pool beachmark --type process --install-policy never
+#   prefect worker start --pool beachmark --type process --install-policy never --limit 2
 #   BEACHMARK_FARM=/srv/north-bank/farm.toml prefect --no-prompt deploy --prefect-file deploy/prefect.yaml --all
 name: beachmark
 
@@ -14,9 +14,7 @@ definitions:
     name: farm
     parameters:
       farm_file: "{{ $BEACHMARK_FARM }}"
-    concurrency_limit:
-      limit: 1
-      collision_strategy: CANCEL_NEW
+    # No concurrency_limit: a power cut leaves its slot taken for good. The store's locks keep writers apart.
     work_pool:
       name: beachmark
       job_variables:
