@@ -9,6 +9,8 @@ import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
+import psutil
+
 ROOT = Path(__file__).parents[1]
 PATIENCE_S = 240
 
@@ -81,6 +83,15 @@ class Process:
     def kill(self):
         self.process.kill()
         self.process.wait()
+
+    def power_cut(self):
+        """Kill it with all that it has started."""
+        own = psutil.Process(self.process.pid)
+        own.suspend()
+        for child in own.children(recursive=True):
+            with suppress(psutil.NoSuchProcess):
+                child.kill()
+        self.kill()
 
 
 def beachmark(log, *arguments, env=None):

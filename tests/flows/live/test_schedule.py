@@ -5,11 +5,13 @@ import sys
 
 import httpx
 import pytest
+from filelock import FileLock
 
 from flows.live.runs import Runs
 from flows.live.schedule import ASSESSMENT_CRON, MONITOR_CRON
 from flows.prefect_defaults import ENVIRONMENT
 from tests.broker import PATIENCE_S, ROOT, Process, free_port, wait_until
+from tests.webhook import SECRET, webhook
 
 pytestmark = [pytest.mark.kafka, pytest.mark.prefect]
 
@@ -18,10 +20,15 @@ PREFECT = (sys.executable, "-m", "prefect", "--no-prompt")
 
 class Server:
     def __init__(self, folder):
-        self.port = free_port()
+        self.folder, self.port = folder, free_port()
         self.url = f"http://127.0.0.1:{self.port}/api"
         own = {"PREFECT_API_URL": self.url, "PREFECT_HOME": str(folder), "PREFECT_SERVER_UI_ENABLED": "false"}
         self.env = os.environ | ENVIRONMENT | own
+
+    def start(self):
+        command = (*PREFECT, "server", "start", "--host", "127.0.0.1", "--port", self.port)
+        self.running = Process(self.folder / "server.log", *command, env=self.env)
+        wait_until(self.answers, "the Prefect server", 0.5)
 
     def answers(self):
         try:
@@ -29,14 +36,15 @@ class Server:
         except httpx.TransportError:
             return False
 
-    def ask(self, path, **body):
+    def ask(self, path, method="POST", **body):
         """Prefect answers 503 while its SQLite database is busy, and leaves it to the client to ask again."""
 
         def answered():
-            response = httpx.post(f"{self.url}/{path}", json=body, timeout=PATIENCE_S, trust_env=False)
+            response = httpx.request(method, f"{self.url}/{path}", json=body, timeout=PATIENCE_S, trust_env=False)
             return response.status_code != httpx.codes.SERVICE_UNAVAILABLE and response.raise_for_status()
 
-        return wait_until(answered, f"an answer to {path}", 0.5).json()
+        response = wait_until(answered, f"an answer to {path}", 0.5)
+        return response.content and response.json()
 
     def deployments(self, name):
         found = self.ask("deployments/filter", deployments={"name": {"any_": [name]}})
@@ -66,13 +74,12 @@ class Server:
 
 @pytest.fixture(scope="module")
 def server(broker, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("prefect-server")
-    server = Server(folder)
-    command = (*PREFECT, "server", "start", "--host", "127.0.0.1", "--port", server.port)
-    with Process(folder / "server.log", *command, env=server.env) as running:
-        wait_until(server.answers, "the Prefect server", 0.5)
+    server = Server(tmp_path_factory.mktemp("prefect-server"))
+    try:
+        server.start()
         yield server
-        running.terminate()
+    finally:
+        server.running.power_cut()
 
 
 def test_a_stream_runs_its_steps_as_flow_runs(live, server):
@@ -85,14 +92,43 @@ def test_a_stream_runs_its_steps_as_flow_runs(live, server):
     live.assert_equals_replay()
 
 
-def test_schedule_serves_a_monitor_that_reads_kafka_where_no_stream_does(live, server):
-    live.produce(live.write(hours=0.5).messages(message_s=60))
-    schedule = live.start(command="schedule", env=server.env | {"PREFECT_RUNNER_POLL_FREQUENCY": "1"})
-    wait_until(lambda: len(server.deployments("simulated-test-farm")) == 2, "the deployments", 0.5)
-    served = server.deployments("simulated-test-farm")
-    assert server.crons_then_paused(served) == {"monitor_flow": [MONITOR_CRON], "assessment_flow": [ASSESSMENT_CRON]}
-    assert server.outcome(served["monitor_flow"]) == "COMPLETED", schedule.output
-    assert schedule.terminate() == 0, schedule.output
+def test_after_a_power_cut_in_mid_run_the_next_run_completes_logs_and_tells_each_alarm_once(live, server):
+    live.produce([*live.write(hours=0.5).messages(message_s=60), (live.topics["strain"], "T01", b"broken")])
+    live.replay()
+    for folder in ("_state/T01", "_notices"):
+        (live.store / folder).mkdir(parents=True)
+    with webhook() as hook:
+        env = server.env | {"PREFECT_RUNNER_POLL_FREQUENCY": "1", "BEACHMARK_NOTIFY": hook.address}
+        # The first lock holds the run in its middle. The second keeps the cut from falling within a notice.
+        with FileLock(live.store / "_state/T01/lock"), FileLock(live.store / "_notices/lock"):
+            first = live.start(command="schedule", env=env)
+            wait_until(lambda: len(server.deployments("simulated-test-farm")) == 2, "the deployments", 0.5)
+            monitor = server.deployments("simulated-test-farm")["monitor_flow"]
+            server.ask(f"deployments/{monitor['id']}", "PATCH", concurrency_limit=1)  # as version 0.1 left it
+            server.ask(f"deployments/{monitor['id']}/create_flow_run")
+            first.says("Another writer is at work")
+            first.power_cut()
+            server.running.power_cut()
+        server.start()
+        second = live.start(command="schedule", env=env)
+        second.says(f"go to the Prefect server at {server.url}")
+
+        def served_anew():
+            served = server.deployments("simulated-test-farm")
+            return not served["monitor_flow"]["global_concurrency_limit"] and served
+
+        served = wait_until(served_anew, "the deployments without a limit", 0.5)
+        crons = {name: [one["schedule"]["cron"] for one in each["schedules"]] for name, each in served.items()}
+        assert crons == {"monitor_flow": [MONITOR_CRON], "assessment_flow": [ASSESSMENT_CRON]}
+        assert server.outcome(served["monitor_flow"]) == "COMPLETED", second.output
+        second.says("The monitor has run.")
+        wait_until(lambda: "alarm stale_data at T01" in hook.titles(), "the notice")
+        assert second.terminate() == 0, second.output
+
+    assert "Dead letter 1" in first.output
+    lines = wait_until(lambda: "The monitor has run." in (found := str(server.ask("logs/filter"))) and found, "the log")
+    assert sorted(set(hook.titles())) == sorted(hook.titles())
+    assert SECRET not in f"{first.output} {second.output} {lines} {served} {server.ask('flow_runs/filter')}"
     live.assert_equals_replay()
 
 
@@ -109,6 +145,8 @@ def test_the_deployments_of_prefect_yaml_run_on_a_worker(live, server):
         crons = {"monitor_flow": [MONITOR_CRON], "assessment_flow": [ASSESSMENT_CRON], "replay_flow": []}
         assert server.crons_then_paused(deployed) == crons
         assert server.outcome(deployed["replay_flow"]) == "COMPLETED", worker.output
+        assert not any(each["global_concurrency_limit"] for each in deployed.values())
+        worker.says("The replay has run.")
         worker.terminate()
     assert (live.archive.parent / "dashboard" / "index.html").exists()
 
