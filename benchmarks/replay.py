@@ -81,6 +81,11 @@ def under_prefect(folder: Path) -> None:
     plain, first, later = replay(farm, 2), replay(farm, 2, flags=()), replay(farm, 2, flags=())
     more = [cost.wall_s - plain.wall_s for cost in (first, later)]
     print(f"Prefect's embedded server adds {more[1]:.0f} s to {CSV_DAYS} days, and {more[0]:.0f} s on its first use")
+    flags = (("--no-prefect",), ())
+    plain_s, default_s = (min(replay(farm, 2, False, own).wall_s for _ in range(3)) for own in flags)
+    print(
+        f"With nothing to do: {default_s / plain_s:.2f} times the {plain_s:.1f} s of --no-prefect (target: 2 or less)"
+    )
 
 
 def main() -> None:

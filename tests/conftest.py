@@ -16,8 +16,10 @@ settings.load_profile("seeded")
 
 
 def pytest_configure(config):
-    """No test reaches the developer's own Prefect server or its database. Prefect reads these on import."""
-    for name in [name for name in os.environ if name.startswith(("PREFECT_API", "PREFECT_PROFILE"))]:
+    """No test reaches the developer's own Prefect server, its database, or the people who get notices."""
+    for name in [
+        name for name in os.environ if name.startswith(("PREFECT_API", "PREFECT_PROFILE", "BEACHMARK_NOTIFY"))
+    ]:
         del os.environ[name]
     os.environ["PREFECT_HOME"] = home = tempfile.mkdtemp(prefix="beachmark-prefect-")
     atexit.register(shutil.rmtree, home, ignore_errors=True)

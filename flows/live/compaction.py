@@ -10,7 +10,7 @@ from filelock import FileLock, Timeout
 
 from connectors.settings.farm import Farm, Turbine
 from connectors.store.day_files import fold_days, has_days_to_fold
-from connectors.store.files import sync
+from connectors.store.files import replace_file, sync
 from connectors.store.raw import raw_folder
 from connectors.store.raw_days import compact, landed_days, remove_abandoned
 from connectors.store.store import Store
@@ -66,7 +66,7 @@ def _compact(farm: Farm, turbine: Turbine, kind: str, day: date, files: Sequence
         return
     try:
         with Store(farm.store).turbine(turbine.id).writing():
-            hidden.replace(path)
+            replace_file(hidden, path)
             sync(path.parent)
             replace_landed(farm, turbine, kind, files, path)
     finally:

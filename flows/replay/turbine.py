@@ -1,7 +1,6 @@
 """Brings a turbine up to date with its files, and takes landed files out of its ledger."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from connectors.archive import LANDED
@@ -45,9 +44,7 @@ def update_turbine(
             follow_former_ids(store, turbine)
         follow_sources(store, turbine.sources)
         for kind in turbine.sources:
-            intake = Intake(farm, turbine, kind, workers, until_us)
-            intake.months = replace(intake.months, by_day=by_day)
-            intake.run(share.part(SHARES[kind]))
+            Intake(farm, turbine, kind, workers, until_us, by_day).run(share.part(SHARES[kind]))
         fill_from_rings(store, turbine)
         if until_us is None:
             note_missing_history(farm, store, turbine)
