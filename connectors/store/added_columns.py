@@ -33,7 +33,7 @@ class Added(NamedTuple):
 NUMBER = Added(pa.float64(), np.nan)
 TEXT = Added(pa.string(), "")
 
-_RECORDS: dict[str, Added] = {}
+_RECORDS = dict.fromkeys(("frequency_hz", "damping_ratio"), NUMBER)
 
 _CONDITIONS = dict.fromkeys(("wind_speed_sd_m_s", "power_sd_kw", "nacelle_acceleration_m_s2"), NUMBER)
 

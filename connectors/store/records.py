@@ -11,6 +11,7 @@ from connectors.store.skeletons import require_skeletons, to_skeletons
 from connectors.store.store import TurbineStore
 from connectors.store.tables import FAULTS, RECORDS, SKELETONS
 from pipeline.counting import STATISTICS, Record
+from pipeline.frequency.days import MODE_COLUMNS
 from pipeline.signals.summary import SUMMARY_COLUMNS
 from pipeline.spans import FOREVER, Span, of_records
 from pipeline.units import DAY_US
@@ -31,6 +32,7 @@ def record_rows(turbine: str, ring: str, records: Sequence[Record]) -> pa.Table:
             "last_sample": times([record.last_us for record in records]),
             **{name: numbers([record.values[name] for record in records]) for name in _VALUES},
             "settings": texts(record.settings for record in records),
+            **{name: numbers([record.values.get(name, np.nan) for record in records]) for name in MODE_COLUMNS},
         }
     )
 
@@ -72,7 +74,7 @@ def read_records(store: TurbineStore, ring: str, day_us: int) -> dict[int, Recor
             row["coverage"],
             tuple(row["flags"].split()),
             tuple((fault["gauge"], fault["reason"], fault["samples"]) for fault in found),
-            {name: row[name] for name in _VALUES},
+            {name: row[name] for name in (*_VALUES, *MODE_COLUMNS)},
             to_skeletons(own_skeletons) if own_skeletons else None,
             row["settings"],
         )

@@ -16,6 +16,7 @@ from connectors.store.skeletons import skeleton_rows
 from connectors.store.store import TurbineStore
 from connectors.store.tables import FAULTS, RECORDS, SKELETONS, TABLES, Table
 from connectors.store.transaction import Move, Staging
+from flows.replay.modes import ModeFinder
 from pipeline.counting import Record, RingCounter
 from pipeline.fatigue.skeleton import concatenate
 from pipeline.signals.conditions import QUANTITIES, look_up, record_means
@@ -85,7 +86,7 @@ def _count_strain(job: Job, outcome: Outcome) -> None:
     rows: dict[tuple[Table, str], list[pa.Table]] = {
         (table, ring): [] for table in (RECORDS, FAULTS) for ring in counters
     }
-    measured = {spot.id for spot in turbine.measured_spots}
+    measured, modes = {spot.id for spot in turbine.measured_spots}, ModeFinder(turbine)
     # A ring that has left the farm file may come back, and then needs to know which of its samples are gone.
     departed = set(stored_rings(job.store, *job.spans[0])) - counters.keys() if job.kept else set()
     for day, series in _by_day(job, _due(job, counters, outcome)):
@@ -100,6 +101,7 @@ def _count_strain(job: Job, outcome: Outcome) -> None:
                     counted[ring][start] = _count_over(stored[ring], counter, start, own, compare, outcome)
                 else:
                     counted[ring][start] = counter.count(start, own, resolved.get(ring))
+                counted[ring][start] = modes.added(counted[ring][start], ring, own, samples)
             for ring in departed:
                 if start in stored[ring] and not contested and _covers(samples, stored[ring][start]):
                     del stored[ring][start]

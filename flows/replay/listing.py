@@ -24,7 +24,8 @@ class Listing:
     def __init__(self, farm: Farm, turbine: Turbine, kind: str, live: bool = False) -> None:
         self.archive = Archive.of(farm, turbine, kind)
         if kind == "strain":
-            self.settings = digest(*map(turbine.counting_digest, turbine.spots))
+            accelerometers = (each.digest() for each in turbine.accelerometers)  # the frequency may come from them
+            self.settings = digest(*map(turbine.counting_digest, turbine.spots), *accelerometers)
         else:
             self.settings = self.archive.request.source.digest(exclude={"files"})
         rows = ledger_rows(Store(farm.store).turbine(turbine.id), kind)
