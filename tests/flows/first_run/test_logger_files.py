@@ -53,7 +53,7 @@ def test_files_with_their_start_in_their_names_are_drafted_checked_and_replayed(
     ("name", "rows", "asked", "words"),
     [
         ("a.csv", ["SG1", *map(str, WAVE)], {"start", "rate_hz"}, "taken as strain"),
-        ("a.csv", ["time,SG1", *(f"day {row},1.5" for row in range(50))], {"time", "timezone"}, "times were not read"),
+        ("a.csv", ["time,SG1", *(f"run{row},1.5" for row in range(50))], {"time", "timezone"}, "times were not read"),
         ("a.csv", ["t,SG1", *(f"{row % 99},{row}" for row in range(198))], {"time", "timezone"}, "starts again"),
         ("a.mf4", ["MDF     4.10"], {"time", "timezone"}, "not read: an ASAM MDF file"),
         ("a.csv", [], {"time", "timezone"}, "not read: the file is empty"),
