@@ -10,6 +10,7 @@ from connectors.release import version
 from connectors.settings.audit import settings_changed
 from connectors.settings.farm import Farm, Turbine
 from connectors.store.assessments import StoredSummary, read_summaries
+from connectors.store.frequency import read_days
 from connectors.store.intake_alerts import intake_alerts
 from connectors.store.known_damage import damage_alarms
 from connectors.store.names import safe_name
@@ -105,7 +106,9 @@ def read_status(farm: Farm, now_us: int | None = None) -> Status:
         by_today = silent_files(farm, turbine, ends_us, now_us) + _earlier_version(stored.values())
         welds += _welds(farm, turbine, stored, doubts, by_today, now_us)
         times = {"as_of": as_of_us, "newest_data": newest_data(ends_us), "newest_strain": ends_us.get("strain")}
-        turbines.append({"turbine": turbine.id, **{name: _iso(time_us) for name, time_us in times.items()}})
+        dated = {name: _iso(time_us) for name, time_us in times.items()}
+        frequency_hz = read_days(store.turbine(turbine.id)).recent_hz
+        turbines.append({"turbine": turbine.id, **dated, "first_frequency_hz": frequency_hz})
     own = [*_other_date(farm_date_us, end_us, slack_us), *letters.values(), *damage.values()]
     own += [alarm for alarm in lost if alarm.turbine is None]
     return Status(farm.name, farm_date_us, welds, turbines, [farm.alerts.with_muting(alert, now_us) for alert in own])
