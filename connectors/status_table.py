@@ -79,7 +79,7 @@ def _row(weld: dict[str, Any], newest: str | None) -> tuple[str, ...]:
         reliability["status"].replace("_", " ") * (reliability["status"] != "ok"),
         f"life by {governing['model']}" * (governing["model"] not in (None, "probability")),
         "inspected" * (reliability["model"] == "inspections"),
-        "extrapolated" * bool(weld["extrapolated"]),
+        "computed" if weld["computed"] else "extrapolated" * bool(weld["extrapolated"]),
         *(f"{count} {level}{'s' * (count > 1)}" for level, count in levels.items()),
     ]
     return (

@@ -1,6 +1,6 @@
 """The lines that `beachmark check` prints."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -24,7 +24,10 @@ def entry(topic: str, text: str) -> str:
     return f"    {topic:9} " + "".join(letter if letter.isprintable() else " " for letter in text)
 
 
-def file_lines(file: FirstFile, request: Request, gauges: Sequence[str]) -> list[str]:
+def file_lines(
+    file: FirstFile, request: Request, gauges: Sequence[str], units: Mapping[str, str] | None = None
+) -> list[str]:
+    """Describe a file. `units` are those of the columns that are neither gauges nor temperatures."""
     if not file.samples:
         return [entry("PROBLEM", file.problem)]
     time, facts = file.samples.time_us, file.facts
@@ -38,7 +41,7 @@ def file_lines(file: FirstFile, request: Request, gauges: Sequence[str]) -> list
     table: list[tuple[str, ...]] = [("", "in the file", "unit", "least", "mean", "most", "missing")]
     for column, values in zip(request.columns, file.samples.values, strict=True):
         if f"column {column}" in facts:
-            table.append(_column_row(column, values, facts, request, column in gauges))
+            table.append(_column_row(column, values, facts, request, column in gauges, (units or {}).get(column, "°C")))
     widths = [max(map(len, cells)) for cells in zip(*table, strict=True)]
     for number, row in enumerate(table):
         cells = [
@@ -63,12 +66,16 @@ def _rate(time: Ints) -> str:
 
 
 def _column_row(
-    column: str, values: Floats, facts: dict[str, str], request: Request, is_gauge: bool
+    column: str, values: Floats, facts: dict[str, str], request: Request, is_gauge: bool, other_unit: str
 ) -> tuple[str, ...]:
     source, declared = request.source, facts[f"unit {column}"]
     quantity = quantities(source).get(column)
     unit = (
-        condition_unit(quantity) if quantity else source.unit if isinstance(source, StrainSource) and is_gauge else "°C"
+        condition_unit(quantity)
+        if quantity
+        else source.unit
+        if isinstance(source, StrainSource) and is_gauge
+        else other_unit
     )
     present = values[~np.isnan(values)]
     numbers = [f"{statistic(present):.6g}" if len(present) else "-" for statistic in (np.min, np.mean, np.max)]
@@ -109,8 +116,9 @@ def record_lines(start_us: int, resolved: Resolved, direct: bool) -> list[str]:
 def weld_title(weld: Weld) -> str:
     curve = build_curve(weld.curve)
     name = weld.curve if isinstance(weld.curve, str) else "its own curve"
-    where = f" on ring {weld.ring}" if weld.ring else ""
+    where = f" {weld.ring}" if weld.is_computed else f" on ring {weld.ring}" if weld.ring else ""
+    nominal = "computed" if weld.is_computed else "measured"
     return (
         f"  Weld {weld.id}{where}: {name}, SCF {weld.sn_scf:.4g}, wall {weld.wall_mm:g} mm, design fatigue factor "
-        f"{weld.dff:g}; S-N stress is {weld.sn_factor(curve):.3f} x the measured stress"
+        f"{weld.dff:g}; S-N stress is {weld.sn_factor(curve):.3f} x the {nominal} stress"
     )

@@ -67,7 +67,7 @@ def lever_arm_alerts(turbine: Turbine, weld: Weld) -> list[Alert]:
     remedy = "an elevation_m in its place" + ("" if turbine.structure else ", and the turbine a structure")
     text = (
         "a moment factor misses the waves and the inertia below the ring. At the seabed of a simulated monopile the "
-        "lever arm read the stress up to 14 % too low, and missed up to half of the damage, so the "
+        "lever arm read the stress up to 12 % too low, and missed up to 44 % of the damage, so the "
         f"life may be too long. If the weld is under water, give it {remedy}"
     )
     return [Alert("lever_arm", text)]

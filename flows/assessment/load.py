@@ -73,7 +73,8 @@ def lifetime_damage(turbine: Turbine, life: WholeLife) -> float:
 
 def weld_uncertainty(turbine: Turbine, weld: Weld, life: WholeLife) -> Uncertainty:
     settings = weld.reliability
-    added = math.hypot(settings.like_cov * bool(turbine.like), settings.moment_factor_cov * (weld.moment_factor != 1))
+    away = weld.moment_factor != 1 or weld.is_computed
+    added = math.hypot(settings.like_cov * bool(turbine.like), settings.moment_factor_cov * away)
     return with_data_length(replace(settings.build(), extrapolation_cov=added), life)
 
 

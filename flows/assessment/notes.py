@@ -4,6 +4,7 @@ import numpy as np
 
 from connectors.settings.farm import Turbine
 from connectors.settings.welds import Weld
+from flows.assessment.computed import computed_from
 from flows.assessment.stress_facts import stress_facts
 from pipeline.alerts import Alert
 from pipeline.fatigue.history import WeldHistory
@@ -23,7 +24,9 @@ from pipeline.units import DAY_US, RECORD_US, floor, iso, to_us
 def extrapolation(turbine: Turbine, weld: Weld) -> str | None:
     """Where the stress of a weld without gauges of its own comes from."""
     sources = [f"from the strain of turbine {turbine.like}"] if turbine.like else []
-    if weld.moment_factor != 1:
+    if weld.is_computed:
+        sources.insert(0, computed_from(turbine, weld))
+    elif weld.moment_factor != 1:
         sources.append(f"from ring {weld.ring_id} by a moment factor of {weld.moment_factor:g}")
     return ", and ".join(sources) or None
 
@@ -53,7 +56,10 @@ def weld_cautions(
             )
         )
     if source := extrapolation(turbine, weld):
-        cautions.append(Alert("extrapolated", f"extrapolated {source}, with an added uncertainty"))
+        text = (
+            f"{source}, a method that was tested on simulations only" if weld.is_computed else f"extrapolated {source}"
+        )
+        cautions.append(Alert("extrapolated", f"{text}, with an added uncertainty"))
     if not life.bins.by_wind and (turbine.scada or turbine.like):
         cautions.append(
             Alert(

@@ -12,6 +12,7 @@ from connectors.store.gauge_faults import gauge_faults
 from connectors.store.history import read_history
 from connectors.store.quality import data_alerts, file_alerts, stored_false_zero
 from connectors.store.store import Store
+from flows.assessment.computed import lever_arm_alerts, with_model_error
 from flows.assessment.load import Strain, at_worst_angle, lifetime_damage, weld_life
 from flows.assessment.weld import assess_weld
 from pipeline.alerts import Alert
@@ -42,15 +43,19 @@ class StoredWelds:
         result = assess_weld(turbine, weld, strain, conditions, as_of_us, zero)
 
         of_data = data_alerts(store, source, source_weld.ring_id, as_of_us) + self._conditions(source)[1]
-        faults = [] if turbine.like else gauge_faults(store, weld.ring_id, as_of_us)
+        behind = [ring.id for ring in source.computed_spots[0].rings] if source_weld.is_computed else []
+        rings = [] if turbine.like else [*behind, weld.ring_id]
+        faults = [fault for ring in rings for fault in gauge_faults(store, ring, as_of_us)]
         if turbine.like:
             own = file_alerts(self._store.turbine(turbine.id), turbine) + of_scada
             of_data = own + [replace(alert, text=f"turbine {source.id}: {alert.text}") for alert in of_data]
-        alerts = [replace(alert, weld=weld.id) for alert in result.summary.alerts + unused] + of_data
+        of_weld = result.summary.alerts + unused + lever_arm_alerts(turbine, weld)
+        alerts = [replace(alert, weld=weld.id) for alert in of_weld] + of_data
         placed = [replace(alert, turbine=turbine.id) for alert in dict.fromkeys(alerts)]
         assumptions = result.detail.assumptions and result.detail.assumptions | lines
         return WeldAssessment(
-            replace(result.summary, alerts=placed), replace(result.detail, faults=faults, assumptions=assumptions)
+            replace(result.summary, alerts=placed, computed=weld.is_computed),
+            replace(result.detail, faults=faults, assumptions=assumptions),
         )
 
     def _worst_lender(self, weld_id: str) -> tuple[Turbine, Weld, Strain | None, list[Alert]]:
@@ -58,6 +63,8 @@ class StoredWelds:
         cases = []
         for turbine in self._turbine.with_each_lender:
             weld = next(weld for weld in turbine.welds if weld.id == weld_id)
+            source, lent = lender(self._farm, turbine, weld)
+            weld = with_model_error(self._store.turbine(source.id), turbine, weld, source, lent, self._as_of_us)
             cases.append((turbine, weld, self._strain(turbine, weld)))
         usable = [(turbine, weld, strain) for turbine, weld, strain in cases if strain is not None]
         unused = [

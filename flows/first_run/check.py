@@ -86,9 +86,10 @@ def _source(farm: Farm, turbine: Turbine, kind: str, lines: list[str], problems:
         for spot in turbine.measured_spots
         for name in (spot.distances_mm if isinstance(spot, DirectSpot) else spot.angles)
     ]
+    units = {column: one.unit for one in turbine.accelerometers for column in one.columns}
     usable = [file.samples for file in files if file.samples]
     for file in files if usable else files[:1]:
-        lines += file_lines(file, archive.request, gauges)
+        lines += file_lines(file, archive.request, gauges, units)
     absent = [name for name in archive.request.columns if not any(f"column {name}" in file.facts for file in files)]
     if not usable:
         problems.append(files[0].problem)

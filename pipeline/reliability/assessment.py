@@ -107,6 +107,7 @@ class Summary:
     slow_cycle_share: float | None = None  # of the measured damage
     unmeasured_climate_share: float | None = None  # the share of an average year in bins that were never measured
     extrapolated: str | None = None  # from what, for a weld without gauges of its own
+    computed: bool = False  # its stress comes from the model of the structure
     design: AgainstDesign | None = None
     dff: float | None = None  # in the lives by Miner's sum and by isodamage
     governing: Place = Place()  # the worst of `places`, whose life is the headline

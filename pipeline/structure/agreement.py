@@ -20,7 +20,7 @@ from pipeline.structure.shape import Structure
 from pipeline.structure.wiener import CELL_S, PRIOR, Sensor, ramp
 
 BAND = (0.87, 1.2)  # of the model's first frequency; the waves, which upset the ratio, lie mostly below it
-SOUND_GAIN, SCATTER = 0.99, 0.05  # what sound simulated sensors read, and how far they stray in one record
+SOUND_GAIN, SCATTER = 0.98, 0.06  # what sound simulated sensors read, and how far they stray in one record
 MOST_OFF = 0.17  # from the sound gain
 MOST_TURNED = 0.25  # what a channel may read of the motion across it: about 15 degrees
 STILL_MPA = 0.1  # in a mode that moves less, the gauges' noise would be taken for a low gain
@@ -75,8 +75,8 @@ def agreement(
         if not faults or (turned and own.min() > -0.7):
             faults = [(name, "turned") for name in names]
         return Agreement(False, tuple(own.tolist()), tuple(dict.fromkeys(faults)))
-    # A gain within the scatter is left alone, and one that is twice as far off is taken out wholly.
-    shares = ramp(np.abs(gains - SOUND_GAIN) / (leeway * SCATTER) - 1)
+    # A gain within the scatter is left alone, and one that is half as far again is taken out wholly.
+    shares = ramp(2 * (np.abs(gains - SOUND_GAIN) / (leeway * SCATTER) - 1))
     correction = np.linalg.solve(axes, (gains**-shares)[:, None] * axes) if shares.any() else None
     return Agreement(True, tuple(gains.tolist()), (), correction)
 

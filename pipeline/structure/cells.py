@@ -49,9 +49,10 @@ def _close(cells: Floats, cell: int, covered: float, sum_0: float, sum_90: float
 
 @kernel
 def with_cells_added(time_us: Ints, stress: Floats, factors: Floats, origin_us: int, cells: Floats) -> Floats:
-    """Give the three stresses times their factors, with a cubic through the two rows of `cells` added to the bending.
+    """Give three stresses at the same stamps: the axial one times its factor, and the bending from cubics in `cells`.
 
-    The cells must reach two beyond the samples on each side.
+    Its rows are the share of the given bending that is passed on, times its factors, and what is added to each. The
+    cells must reach two beyond the samples on each side.
     """
     result = np.empty(stress.shape)
     for index in range(len(time_us)):
@@ -62,8 +63,12 @@ def with_cells_added(time_us: Ints, stress: Floats, factors: Floats, origin_us: 
         second = t + before - 2 * after
         first = 1 - before - second - after
         result[0, index] = factors[0] * stress[0, index]
-        for row in range(2):
-            added = before * cells[row, cell - np.uint64(1)] + first * cells[row, cell]
-            added += second * cells[row, cell + np.uint64(1)] + after * cells[row, cell + np.uint64(2)]
-            result[row + 1, index] = factors[row + 1] * stress[row + 1, index] + added
+        passed = 0.0
+        for row in range(3):
+            value = before * cells[row, cell - np.uint64(1)] + first * cells[row, cell]
+            value += second * cells[row, cell + np.uint64(1)] + after * cells[row, cell + np.uint64(2)]
+            if row:
+                result[row, index] = passed * factors[row] * stress[row, index] + value
+            else:
+                passed = value
     return result

@@ -21,7 +21,7 @@ from pipeline.structure.shape import Structure
 CELL_S = CELL_US / 1e6
 REACH = 300  # cells on each side that bear on a value
 HZ = fft.rfftfreq(4096, CELL_S)
-FASTEST_HZ = 3.5  # what is faster goes through the static factor
+FASTEST_HZ = 3.5  # what is faster is taken for noise
 SLOW_HZ = 0.03  # what is much slower is the thrust, whose static factor needs no margin
 
 PRIOR = LoadCase(1.0, 6.0, (5.0, 7.0, 10.0), 0.05)
@@ -50,6 +50,11 @@ class Sensor:
     elevation_m: float
     above_hz: float = 0.0
     interval_s: float = 0.0  # between its samples
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether the cells cannot hold all that its samples show. Such a ring's are passed on as they are."""
+        return self.interval_s > CELL_S
 
     def reads(self, response: Response) -> Complexes:
         return response.moment(self.elevation_m) if self.is_ring else response.acceleration(self.elevation_m)
@@ -126,13 +131,14 @@ def _range(moment: Complexes) -> float:
 @lru_cache(maxsize=256)
 @one_thread
 def filter_taps(structure: Structure, sensors: tuple[Sensor, ...], elevation_m: float) -> Floats:
-    """Give each sensor's weights from REACH cells ahead to as many behind. Each row adds up to zero.
+    """Give each sensor's weights from REACH cells ahead to as many behind. They give the moment.
 
-    With the first sensor times its static factor they give the moment. Where the sensors cannot tell the loads apart,
-    all but the slowest part of it is raised until no trial reads too low.
+    The first row adds up to the static factor, and the others to zero. Of a slow ring the static share is left out.
+    Where the sensors cannot tell the loads apart, all but the slowest part is raised until no trial reads too low.
     """
-    gains = _gains(structure, sensors, elevation_m)
-    whole = gains + _static(structure, sensors, elevation_m) * np.eye(len(sensors))[:, :1]
+    static = _static(structure, sensors, elevation_m) * np.eye(len(sensors))[:, :1]
+    apart = static * sensors[0].is_slow
+    whole = _gains(structure, sensors, elevation_m) + apart + (static - apart) * sensors[0].belief(HZ)
     raised = whole * ramp(HZ / SLOW_HZ) * sensors[0].belief(HZ)
     trials, true = [_readings(structure, sensors, case) for case in TRIALS], trial_ranges(structure, elevation_m)
 
@@ -141,12 +147,12 @@ def filter_taps(structure: Structure, sensors: tuple[Sensor, ...], elevation_m: 
         return float(max(true - [_range((used * readings).sum(axis=0)) for readings in trials]))
 
     margin = 0.0 if shortfall(0.0) <= 0 else 2.0 if shortfall(2.0) > 0 else brentq(shortfall, 0.0, 2.0, xtol=1e-4)
-    gains = (gains + margin * raised) / [sensor.passed(HZ) for sensor in sensors]
+    gains = (whole - apart + margin * raised) / [sensor.passed(HZ) for sensor in sensors]
     lags = np.arange(-REACH, REACH + 1)
     window = ramp(2 * (1 - np.abs(lags) / REACH))
     taps = fft.irfft(gains)[:, lags] * window
     bell = np.cos(np.pi / 2 * lags / REACH) ** 2
-    return taps - taps.sum(axis=1, keepdims=True) * bell / bell.sum()
+    return taps + (static - apart - taps.sum(axis=1, keepdims=True)) * bell / bell.sum()
 
 
 @one_thread
@@ -167,7 +173,7 @@ def trial_ratios(
     truth, taps = truth or structure, filter_taps(structure, sensors, elevation_m)
     used = fft.rfft(taps, 2 * len(HZ) - 2) * np.exp(2j * np.pi * HZ * REACH * CELL_S)
     used *= [sensor.passed(HZ) for sensor in sensors]
-    used[0] += _static(structure, sensors, elevation_m)
+    used[0] += _static(structure, sensors, elevation_m) * sensors[0].is_slow
     used *= np.array(gains)[:, None]
     computed = [_range((used[:, None] * _readings(truth, sensors, case)).sum(axis=0)) for case in TRIALS]
     return np.array(computed) / trial_ranges(truth, elevation_m)

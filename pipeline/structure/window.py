@@ -11,9 +11,11 @@ from itertools import pairwise, product
 
 import numpy as np
 from scipy import fft
+from scipy.ndimage import uniform_filter1d
 
 from pipeline.arrays import Bools, Floats, Ints
 from pipeline.signals.ring import section_modulus_mm3
+from pipeline.signals.summary import DEVIATIONS
 from pipeline.structure.agreement import distance_to
 from pipeline.structure.cells import CELL_US, add_to_cells, with_cells_added
 from pipeline.structure.prediction import continued
@@ -27,6 +29,7 @@ RIM = 3  # cells beyond a stretch that its outermost samples are interpolated fr
 MARGIN = REACH + 2 * RIM
 WIDTH = CELLS + 2 * MARGIN
 FADE = 50  # cells
+AXIAL_MEAN_US = 500_000  # the axial stress is averaged over this, since what is quicker is the gauges' noise
 FFT_SIZES = (768, 1536, 3072, 6750)
 
 
@@ -49,16 +52,21 @@ class Window:
 
     def stress(self, elevation_m: float) -> Floats:
         """Give the three stresses in the can at an elevation, at the carrier's stamps."""
-        added = np.zeros((2, WIDTH))
+        added = np.zeros((3, WIDTH))
+        added[0] = 1.0  # of the carrier's own samples: all where it is slow, and where they are too few for a cell
         for stretch in self._stretches:
             size = 2 * stretch.spectra.shape[2] - 2
             gains = _gains(self.structure, stretch.sensors, elevation_m, size)
             cells = fft.irfft((gains * stretch.spectra).sum(axis=0), size)
             first, last = stretch.cells.start - stretch.origin, stretch.cells.stop - stretch.origin
-            added[:, stretch.cells] += stretch.weights * cells[:, first:last]
+            added[1:, stretch.cells] += stretch.weights * cells[:, first:last]
+            added[0, stretch.cells] -= stretch.weights * (not stretch.sensors[0].is_slow)
         carrier = self.readings.resolved[self.readings.carrier]
         factors = steady_factors(self.structure, self.instruments[self.readings.carrier], elevation_m)
-        return with_cells_added(carrier.time_us, carrier.stress, factors, -MARGIN * CELL_US, added)
+        stress = with_cells_added(carrier.time_us, carrier.stress, factors, -MARGIN * CELL_US, added)
+        if (each_side := int(AXIAL_MEAN_US / 2 / carrier.interval_us)) and carrier.summary[DEVIATIONS[0]]:
+            stress[0] = uniform_filter1d(stress[0], 2 * each_side + 1, mode="reflect")
+        return stress
 
     def _split(self, series: dict[int, tuple[Bools, Floats]]) -> Iterator[_Stretch]:
         carrier, *others = series
