@@ -4,7 +4,7 @@ from connectors.settings.farm import load_farm
 from flows.assessment.stress_facts import stress_facts
 from pipeline.errors import InputError
 from pipeline.fatigue.curves import named_curve
-from tests.farms import write_farm
+from tests.farms import at_angle, one_pass_damage, ring_stress, save, strain_frame, write_farm
 
 CLASS_D = named_curve("DNV-D-air")
 
@@ -63,3 +63,15 @@ def test_a_2024_curve_corrodes_within_its_edition(tmp_path):
 def test_a_joint_outside_the_formula_is_refused(tmp_path, scf, message):
     with pytest.raises(InputError, match=message):
         weld_with(tmp_path, scf)
+
+
+def test_a_replay_counts_with_the_computed_scf_and_the_dashboard_names_it(tmp_path, run):
+    stress = ring_stress(1800)
+    save(strain_frame(stress), tmp_path, "strain.parquet")
+    farm = write_farm(tmp_path, scf="{ misalignment_mm = 3.75 }")
+    run("replay", farm, "--no-prefect")
+    damage = run("status", farm, "--json").json["welds"][0]["measured_by_angle"]["0"]
+    assert damage == pytest.approx(one_pass_damage(at_angle(stress, 0), 1 + 3 * (3.75 / 25 - 0.05)), rel=1e-3)
+    pages = "".join(page.read_text(encoding="utf-8") for page in (tmp_path / "dashboard").rglob("*.html"))
+    assert "SCF 1.3," in pages
+    assert "computed for a girth weld" in pages
