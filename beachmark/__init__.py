@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from connectors.readers.frame import read_frame as read
     from flows.library.farm import Farm, open_farm
     from flows.library.weld import Weld
     from flows.studies.kinds import run_study
@@ -14,17 +15,18 @@ if TYPE_CHECKING:
     from pipeline.fatigue.miner import ring_damage
     from pipeline.fatigue.rainflow import Cycles, count_cycles
 
-__all__ = ["Cycles", "Farm", "InputError", "Weld", "count_cycles", "open_farm", "ring_damage", "run_study"]
+__all__ = ["Cycles", "Farm", "InputError", "Weld", "count_cycles", "open_farm", "read", "ring_damage", "run_study"]
 
 _HOMES = {
-    "Cycles": "pipeline.fatigue.rainflow",
-    "Farm": "flows.library.farm",
-    "InputError": "pipeline.errors",
-    "Weld": "flows.library.weld",
-    "count_cycles": "pipeline.fatigue.rainflow",
-    "open_farm": "flows.library.farm",
-    "ring_damage": "pipeline.fatigue.miner",
-    "run_study": "flows.studies.kinds",
+    "Cycles": "pipeline.fatigue.rainflow:Cycles",
+    "Farm": "flows.library.farm:Farm",
+    "InputError": "pipeline.errors:InputError",
+    "Weld": "flows.library.weld:Weld",
+    "count_cycles": "pipeline.fatigue.rainflow:count_cycles",
+    "open_farm": "flows.library.farm:open_farm",
+    "read": "connectors.readers.frame:read_frame",
+    "ring_damage": "pipeline.fatigue.miner:ring_damage",
+    "run_study": "flows.studies.kinds:run_study",
 }
 
 
@@ -33,7 +35,8 @@ def __getattr__(name: str) -> Any:
         return import_module("importlib.metadata").version("beachmark")
     if name not in _HOMES:
         raise AttributeError(f"module 'beachmark' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    module, _, member = _HOMES[name].partition(":")
+    return getattr(import_module(module), member)
 
 
 def __dir__() -> list[str]:

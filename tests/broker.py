@@ -49,10 +49,10 @@ def wait_until(condition, what, step_s=0.05):
 class Process:
     """A command with its output in a file."""
 
-    def __init__(self, log, *command, env=None):
+    def __init__(self, log, *command, **options):
         self.log = log
         with log.open("w") as output:
-            self.process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=output, env=env)
+            self.process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=output, **options)
 
     def __enter__(self):
         return self

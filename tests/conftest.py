@@ -33,6 +33,14 @@ def shared_data():
     return folder
 
 
+@pytest.fixture(scope="session")
+def installed(tmp_path_factory):
+    from tests.wheel import install
+
+    base = tmp_path_factory.getbasetemp()
+    return install((base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "wheel")
+
+
 @dataclass
 class Outcome:
     code: int

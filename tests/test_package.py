@@ -1,41 +1,32 @@
 """The wheel holds all that the main job needs, and the docs lead somewhere."""
 
-import os
 import re
 import subprocess
 import sys
-import zipfile
 from pathlib import Path
 
 import pytest
-from hatchling.builders.wheel import WheelBuilder
 
-ROOT = Path(__file__).parents[1]
+from tests.wheel import LAYERS, ROOT
+
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def test_the_wheel_holds_every_file_under_one_name_and_each_module_imports_beside_a_users_own(tmp_path):
-    [wheel] = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
-    with zipfile.ZipFile(wheel) as archive:
-        archive.extractall(tmp_path / "site")
-        held = {name for name in archive.namelist() if ".dist-info/" not in name}
-    layers = ("flows", "connectors", "pipeline")
-    files = [path.relative_to(ROOT) for name in ("beachmark", *layers) for path in (ROOT / name).rglob("*.*")]
+def test_the_wheel_holds_every_file_under_one_name(installed):
+    files = [path.relative_to(ROOT) for name in ("beachmark", *LAYERS) for path in (ROOT / name).rglob("*.*")]
     names = {path.as_posix().removeprefix("beachmark/") for path in files if "__pycache__" not in path.parts}
-    assert held == {f"beachmark/{name}" for name in names} >= {"beachmark/py.typed"}
-    for layer in layers:
-        (tmp_path / f"{layer}.py").write_text("raise SystemExit('the module of a user was imported')")
+    assert installed.files == {f"beachmark/{name}" for name in names} >= {"beachmark/py.typed"}
+
+
+def test_each_module_of_the_wheel_imports_beside_a_users_own(installed):
     program = (
         "import beachmark, importlib, pkgutil;"
         "[getattr(beachmark, name) for name in beachmark.__all__];"
         "[importlib.import_module(found.name) for found in pkgutil.walk_packages(beachmark.__path__, 'beachmark.')];"
         "print(beachmark.__file__)"
     )
-    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
-    done = subprocess.run(
-        [sys.executable, "-c", program], cwd=tmp_path, env=environment, capture_output=True, text=True
-    )
-    assert Path(done.stdout.strip()).is_relative_to(tmp_path), done.stderr
+    done = subprocess.run([sys.executable, "-c", program], **installed.options(), capture_output=True, text=True)
+    assert Path(done.stdout.strip()).is_relative_to(installed.site), done.stderr
 
 
 def anchors(page):

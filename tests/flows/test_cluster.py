@@ -53,12 +53,13 @@ def simulated_farm(folder, days):
     return write_farm(folder, ("T01", "T02"))
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_tables_of_one_process(tmp_path, run):
+def test_a_cluster_that_loses_a_worker_gives_the_tables_of_one_process(tmp_path, installed):
+    """All of it runs from the wheel."""
     alone, shared = (simulated_farm(tmp_path / name, days=4) for name in ("alone", "shared"))
-    run("replay", alone, "--no-prefect", "--workers", 1)
+    options = installed.options()
+    subprocess.run([*BEACHMARK, "replay", alone, "--no-prefect", "--workers", "1"], **options, check=True)
     address = f"tcp://127.0.0.1:{free_port()}"
     dask, local = [sys.executable, "-m", "dask"], ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0"]
-    options = {"cwd": tmp_path}
     with ExitStack() as stack:
         stack.enter_context(started(*dask, "scheduler", *local, "--port", address.split(":")[-1], **options))
         workers = {
@@ -70,7 +71,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_tables_of_one_process(tmp_path,
         client = stack.enter_context(Client(address, timeout=PATIENCE_S, set_as_default=False))
         client.wait_for_workers(2, timeout=PATIENCE_S)
         names = {place: worker["name"] for place, worker in client.scheduler_info()["workers"].items()}
-        replay = stack.enter_context(started(*BEACHMARK, "replay", shared, "--dask", address))
+        replay = stack.enter_context(started(*BEACHMARK, "replay", shared, "--dask", address, **options))
 
         def counting():
             assert replay.poll() is None

@@ -132,14 +132,14 @@ def test_after_a_power_cut_in_mid_run_the_next_run_completes_logs_and_tells_each
     live.assert_equals_replay()
 
 
-def test_the_deployments_of_prefect_yaml_run_on_a_worker(live, server):
+def test_the_deployments_of_prefect_yaml_run_on_a_worker_from_the_wheel(live, server, installed):
     live.write(hours=0.5)
-    env = server.env | {"BEACHMARK_FARM": str(live.archive), "PREFECT_WORKER_QUERY_SECONDS": "1"}
+    options = installed.options(server.env | {"BEACHMARK_FARM": str(live.archive), "PREFECT_WORKER_QUERY_SECONDS": "1"})
     work = ("worker", "start", "--pool", "beachmark", "--type", "process", "--install-policy", "never")
-    with Process(live.folder / "worker.log", *PREFECT, *work, env=env) as worker:
+    with Process(live.folder / "worker.log", *PREFECT, *work, **options) as worker:
         wait_until(lambda: server.ask("work_pools/filter"), "the work pool", 0.5)
         deploy = ("deploy", "--prefect-file", ROOT / "deploy" / "prefect.yaml", "--all")
-        with Process(live.folder / "deploy.log", *PREFECT, *deploy, env=env) as deploying:
+        with Process(live.folder / "deploy.log", *PREFECT, *deploy, **options) as deploying:
             assert deploying.wait() == 0, deploying.output
         deployed = server.deployments("farm")
         crons = {"monitor_flow": [MONITOR_CRON], "assessment_flow": [ASSESSMENT_CRON], "replay_flow": []}
