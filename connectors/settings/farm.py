@@ -55,6 +55,7 @@ def _refuse_misplaced(table: Any, own: type[Settings], homes: dict[str, type[Set
 class Turbine(Settings):
     id: Name
     formerly: Formerly = ()
+    note: str = ""  # for the dashboard's readers; no result depends on it
     commissioned: Moment
     design_life_years: Annotated[Positive, Field(le=200)] = 25.0
     latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
@@ -204,6 +205,7 @@ class Turbine(Settings):
 
 class Farm(Settings):
     name: str = "Wind farm"
+    note: str = ""
     store: Path = Field(Path("store"), validate_default=True)
     dashboard: Path = Field(Path("dashboard"), validate_default=True)
     kafka: KafkaSettings | None = None
