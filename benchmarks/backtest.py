@@ -23,8 +23,8 @@ from pipeline.reliability.whole_life import WholeLife
 from pipeline.signals.conditions import Conditions
 from pipeline.units import RECORD_US, RECORDS_PER_YEAR, to_datetime
 
-_PUBLIC_DATA = Path(os.environ.get("BEACHMARK_PUBLIC_DATA", Path(__file__).parents[2] / "shared" / "data"))
-SCADA_FILE = _PUBLIC_DATA / "scada" / "la-haute-borne_R80711.csv.gz"
+PUBLIC_DATA = Path(os.environ.get("BEACHMARK_PUBLIC_DATA", Path(__file__).parents[2] / "shared" / "data"))
+SCADA_FILE = PUBLIC_DATA / "scada" / "la-haute-borne_R80711.csv.gz"
 _COLUMNS = {"wind_speed_m_s": "Ws_avg", "wind_direction_deg": "Wa_avg", "power_kw": "P_avg"}
 _SCF, _HEADLINE_SCF = 1.2, 2.2  # the second keeps the lives below their cap
 _RISE, _SLOWER, _ROUGHER = 1.2, 0.9, 1.12

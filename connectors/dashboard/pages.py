@@ -13,14 +13,15 @@ import jinja2
 from connectors.dashboard.folder import INDEX
 from connectors.dashboard.formats import FILTERS
 from connectors.dashboard.overview import Overview
-from connectors.dashboard.plots import crack, damage, loads, probability
+from connectors.dashboard.plots import crack, damage, forecast, loads, probability
 from connectors.dashboard.plots.calendar import calendar_plot
 from connectors.dashboard.plots.design import design_plot
 from connectors.dashboard.plots.farm_map import map_plot
+from connectors.dashboard.plots.fleet import Signatures, fleet_plot, fleet_ranking
 from connectors.dashboard.plots.frequency import frequency_plot
 from connectors.dashboard.plots.height import height_plot
 from connectors.dashboard.standing import Standing, turbine_folder
-from connectors.dashboard.tables import ranking_csv, weld_csvs
+from connectors.dashboard.tables import ranking_csv, rows_csv, weld_csvs
 from connectors.dashboard.views import WeldView
 from pipeline.alerts import Alert
 from pipeline.units import iso
@@ -47,11 +48,16 @@ def asset_files() -> dict[str, bytes]:
 
 
 def farm_parts(
-    standings: Iterable[Standing], places: Mapping[str, tuple[float, float]], alerts: Sequence[Alert]
+    standings: Iterable[Standing],
+    places: Mapping[str, tuple[float, float]],
+    alerts: Sequence[Alert],
+    signatures: Signatures,
 ) -> dict[str, Any]:
     """What the farm's page is made of, its plots among it."""
     overview = Overview(standings, alerts)
-    return {"overview": overview, "map": map_plot(places, overview.ranking)}
+    by_load, words = fleet_ranking((standing.summary for standing in overview.ranking), signatures)
+    plots = {"map": map_plot(places, overview.ranking), "fleet": fleet_plot(by_load, words)}
+    return {"overview": overview, "by_load": by_load, **plots}
 
 
 def turbine_parts(welds: Sequence[WeldView]) -> dict[str, Any]:
@@ -91,6 +97,8 @@ def weld_parts(weld: WeldView) -> dict[str, Any]:
         crack.diagram_plot,
         loads.spectrum_plot,
         design_plot,
+        forecast.months_plot,
+        forecast.direction_plot,
         calendar_plot,
     )
     plots = {plot.id: plot for plot in (*(make(weld) for make in makers), *loads.wind_plots(weld))}
@@ -101,7 +109,8 @@ def farm_files(site: Site, *inputs: Any) -> dict[str, bytes]:
     """`inputs` are those of `farm_parts`."""
     parts = farm_parts(*inputs)
     ranking = parts["overview"].ranking
-    return {"welds.csv": ranking_csv(ranking), INDEX: _page("farm.html", site, [], ranking, **parts)}
+    by_load = {"fleet.csv": rows_csv(parts["by_load"])} if parts["by_load"] else {}
+    return {"welds.csv": ranking_csv(ranking), **by_load, INDEX: _page("farm.html", site, [], ranking, **parts)}
 
 
 def turbine_files(site: Site, welds: Sequence[WeldView]) -> dict[str, bytes]:

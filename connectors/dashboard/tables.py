@@ -13,6 +13,7 @@ from connectors.csv_text import cell
 from connectors.dashboard.plots.calendar import counted_days
 from connectors.dashboard.standing import Change, Standing
 from connectors.dashboard.views import WeldView
+from pipeline.reliability.loads.results import LoadDetail
 from pipeline.units import iso
 
 Columns = Mapping[str, Sequence[Any]]
@@ -78,6 +79,11 @@ def ranking_csv(ranking: Iterable[Standing]) -> bytes:
     return _csv({name: [row[name] for row in rows] for name in rows[0]})
 
 
+def rows_csv(rows: Sequence[Any]) -> bytes:
+    """Write dataclasses of one kind, with a column for each field."""
+    return _csv(_rows(rows))
+
+
 def weld_csvs(weld: WeldView) -> dict[str, bytes]:
     """By file name. A table without rows is left out."""
     return {f"{name}.csv": _csv(columns) for name, columns in weld_tables(weld).items() if any(columns.values())}
@@ -98,6 +104,8 @@ def weld_tables(weld: WeldView) -> dict[str, Columns]:
         "spectrum": _lists(detail.spectrum),
         "design": _over_life(weld, detail.design),
         "bins": _rows(detail.bins),
+        "months": _lists(detail.loads.months),
+        "directions": _directions(detail.loads),
         "worst_records": _rows(detail.worst_records),
         "availability": _availability(weld),
         "faults": _rows(detail.faults),
@@ -147,6 +155,13 @@ def _diagram(weld: WeldView) -> Columns:
         "load_ratio": [diagram.load_ratio, *diagram.line_load_ratio],
         "fracture_ratio": [diagram.fracture_ratio, *diagram.line_fracture_ratio],
     }
+
+
+def _directions(loads: LoadDetail) -> Columns:
+    damage = {f"damage_{name}": values for name, values in _lists(loads.angles).items() if name != "angle_deg"}
+    wind = {f"wind_share_{name}": values for name, values in _lists(loads.rose).items() if name != "direction_deg"}
+    angles = loads.angles.angle_deg if loads.angles else loads.rose.direction_deg if loads.rose else []
+    return {"angle_deg": angles, **damage, **wind}
 
 
 def _availability(weld: WeldView) -> Columns:

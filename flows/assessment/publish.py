@@ -22,14 +22,17 @@ from flows.assessment.frequency import changes_us
 from flows.assessment.status import Status, read_status
 from pipeline.frequency.days import frequency_trend
 from pipeline.reliability.assessment import Summary, WeldAssessment
+from pipeline.reliability.loads.results import LoadSignature
 
 logger = logging.getLogger(__name__)
+
+_Seen = tuple[Standing, LoadSignature | None]  # what the farm's page needs of a weld
 
 
 def publish(farm: Farm) -> Path:
     """Bring the dashboard up to date, and give its first page. A file that would not change is left alone."""
     site, design = pages.Site(farm.name, version()), pages.design_stamp()
-    standings: list[Standing] = []
+    seen: list[_Seen] = []
     # The store is read under the lock, so that the last of two publishers writes the newest results.
     with writing(farm.dashboard) as folder:
         folder.update("assets", design, pages.asset_files)
@@ -37,8 +40,8 @@ def publish(farm: Farm) -> Path:
         for turbine in farm.turbines:  # one at a time, so that a large farm's plots are never in memory together
             welds = weld_views(farm, turbine, status)
             folder.update(f"turbine {turbine.id}", _stamp(design, site, welds), pages.turbine_files, site, welds)
-            standings += [weld.standing for weld in welds]
-        whole = (site, *_farm_inputs(farm, standings, status))
+            seen += map(_seen, welds)
+        whole = (site, *_farm_inputs(farm, seen, status))
         folder.update("farm", _stamp(design, *whole), pages.farm_files, *whole)
     return farm.dashboard / INDEX
 
@@ -50,17 +53,24 @@ def farm_table(farm: Farm) -> list[dict[str, Any]]:
 
 def farm_page_parts(farm: Farm, status: Status) -> dict[str, Any]:
     """What the farm's page is made of, with no file written."""
-    standings = [weld.standing for turbine in farm.turbines for weld in weld_views(farm, turbine, status)]
-    return pages.farm_parts(*_farm_inputs(farm, standings, status))
+    seen = [_seen(weld) for turbine in farm.turbines for weld in weld_views(farm, turbine, status)]
+    return pages.farm_parts(*_farm_inputs(farm, seen, status))
 
 
-def _farm_inputs(farm: Farm, standings: list[Standing], status: Status) -> tuple[Any, ...]:
+def _seen(weld: WeldView) -> _Seen:
+    return weld.standing, weld.detail.loads.signature
+
+
+def _farm_inputs(farm: Farm, seen: list[_Seen], status: Status) -> tuple[Any, ...]:
+    signatures: dict[str, dict[str, LoadSignature | None]] = {}
+    for standing, signature in seen:
+        signatures.setdefault(standing.summary.turbine, {})[standing.summary.weld] = signature
     places = {
         turbine.id: (turbine.latitude, turbine.longitude)
         for turbine in farm.turbines
         if turbine.latitude is not None and turbine.longitude is not None
     }
-    return standings, places, status.farm_alerts
+    return [standing for standing, _ in seen], places, status.farm_alerts, signatures
 
 
 def weld_views(farm: Farm, turbine: Turbine, status: Status) -> list[WeldView]:

@@ -106,11 +106,16 @@ def fit_bins(
         grid, conditions = replace(grid, from_m_s=(0.0,), direction_sectors=1), conditions.at(records.start_us[:0])
     at_angles = _at_angles(history, records)
     hot_spot, load = history.hot_spot % len(at_angles), at_angles.mean(axis=0, dtype=np.float64)
-    response = fit_response(records.start_us, records.coverage, load, conditions, grid, len(at_angles) > 1)
-    weather = response.weather(conditions)
-    measured = place_records(records, load, weather, response, by_wind)
-    levels = changes.load_levels(measured, grid, declared_us)
-    measured = replace(measured, log_level=levels.of_records(measured, grid))
+    log_level = np.zeros(len(load))
+    for _ in range(2):  # a change that the first fit does not know of may pass for turbulence or direction
+        steady = load * np.exp(-4 * log_level)
+        response = fit_response(records.start_us, records.coverage, steady, conditions, grid, len(at_angles) > 1)
+        weather = response.weather(conditions)
+        measured = place_records(records, load, weather, response, by_wind)
+        levels = changes.load_levels(measured, grid, declared_us)
+        if not (log_level := levels.of_records(measured, grid)).any():
+            break
+    measured = replace(measured, log_level=log_level)
 
     pools = pool_records(measured, grid)
     rates = pools.summed(load) / pools.summed(measured.exposure)

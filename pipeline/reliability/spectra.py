@@ -78,12 +78,16 @@ def _to_tension_side(history: WeldHistory, highest_mpa: float) -> float:
 def _estimated_sums(life: WholeLife, largest_mpa: float) -> Floats:
     """Each bin's classes are weighted to keep its damage at each step, which its cut tail and the classes would change.
 
-    The tail is cut where the record that is typical of the bin's damage would reach `largest_mpa`.
+    The tail is cut where the record that is typical of the bin's damage would reach `largest_mpa`, which rises with
+    the stress where the life is rougher than what was measured.
     """
     bins, resistance, records = life.bins, life.resistance, life.estimated_records
     damage_by_step = records.sum(axis=0) * life.step_damage[0]
     typical = np.exp(damage_by_step @ STEPS / damage_by_step.sum(axis=1).clip(min=1e-300))
-    limits = largest_mpa * bins.raised / typical
+    measured = np.exp(bins.measured_log_factors() + bins.measured.log_level)
+    weights = bins.measured.load + 1e-300
+    rougher = np.average(typical, weights=damage_by_step.sum(axis=1) + 1e-300) / np.average(measured, weights=weights)
+    limits = largest_mpa * max(rougher, 1.0) * bins.raised / typical
     edges = np.minimum(np.concatenate([[0], CLASS_EDGES_MPA[1:-1], [np.inf]])[:, None], limits)
     in_record = np.array([bins.at_hot_spot.range_sum(power, edges[:-1], edges[1:]).T for power in (3, 5)])
     (ranges, counts), sums = cycles_of(in_record), np.zeros((2, len(records), CLASSES))

@@ -52,7 +52,8 @@ def ring_plot(weld: WeldView, id: str = "ring", title: str = "Damage round the r
     data = [lobes | {"fill": "toself", "fillcolor": "rgba(11,98,164,0.16)", "line": {"color": BLUE, "width": 2}}]
     if (hot := weld.summary.hot_spot_deg) is not None:
         marker = {"symbol": "star", "size": 14, "color": RED, "line": {"color": "white", "width": 1}}
-        data.append(_polar(f"Hot spot, {hot:g}°", [hot], [max(radii)], marker=marker, hovertemplate=hover))
+        there = by_angle.get(hot, 0.0) / 10**exponent
+        data.append(_polar(f"Hot spot, {hot:g}°", [hot], [there], marker=marker, hovertemplate=hover))
     if weld.gauges:
         marker = {"symbol": "square", "size": 9, "color": INK}
         gauges = _polar("Gauge", list(weld.gauges.values()), [rim] * len(weld.gauges), marker=marker, cliponaxis=False)
@@ -66,7 +67,8 @@ def ring_plot(weld: WeldView, id: str = "ring", title: str = "Damage round the r
     }
     text = (
         "The weld seen from above, north up: the further out the line, the more damage the measured strain did "
-        "there. The lives are those of the hot spot. Bending gives two lobes, opposite each other."
+        "there. The lives are those of the hot spot, the worst angle of the whole life. "
+        "Bending gives two lobes, opposite each other."
     )
     return Plot(id, title, text, data, layout, 360, "angles")
 

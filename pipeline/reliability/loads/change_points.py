@@ -46,7 +46,7 @@ def find_steps(
 ) -> list[Step]:
     """Find steps by binary segmentation, with the declared ones given. Days count from 1970, and may have gaps."""
     if not len(day):
-        return [Step(time_us, 0.0, 1.0, True) for time_us in declared_us]
+        return [Step(time_us, 0.0, 0.0, True) for time_us in declared_us]
     weights = weights / (weights + np.median(weights) / 2)  # a calm day says less, but a storm's day no more
     series = _Series(day, _without_bursts(day, values), weights / weights.mean(), steadiness)
     given = [round(time_us / DAY_US) for time_us in declared_us]
@@ -60,11 +60,8 @@ def find_steps(
         del found[int(scores[len(given) :].argmin())]
         sizes, scores = series.fit(given, found)
     certainty = ((scores - _DOUBTFUL) / (_CERTAIN - _DOUBTFUL)).clip(0, 1)
-    steps = [Step(time_us, float(sizes[index]), 1.0, True) for index, time_us in enumerate(declared_us)]
-    steps += [
-        Step(first * DAY_US, float(sizes[index]), float(certainty[index]), False)
-        for index, first in enumerate(found, len(given))
-    ]
+    starts_us = [*declared_us, *(first * DAY_US for first in found)]
+    steps = map(Step, starts_us, sizes.tolist(), certainty.tolist(), [True] * len(given) + [False] * len(found))
     return sorted(steps, key=lambda step: step.start_us)
 
 

@@ -74,6 +74,7 @@ def load_levels(records: Measured, grid: Grid, declared_us: Sequence[int]) -> Le
     day, found, due = _by_day(start_us, load * say, expected * say)
     ratios = np.log((found / due).clip(min=1e-3)) / 4
     steps = find_steps(day, ratios, due, declared_us, records.steadiness)
+    steps = [replace(step, certainty=1.0) if step.declared else step for step in steps]
     count = len(steps) + 1
     blank = Levels(tuple(steps), np.zeros((count, group_count)))
     if not (steps and len(day)):
@@ -104,7 +105,8 @@ def load_levels(records: Measured, grid: Grid, declared_us: Sequence[int]) -> Le
 def roughness_levels(weather: Weather, declared_us: Sequence[int]) -> Levels:
     """Find where the inputs themselves step, as when a new neighbour's wake comes or a damper fails.
 
-    The strain then rises just as the conditions say, so its own ratio shows nothing.
+    The strain then rises just as the conditions say, so its own ratio shows nothing. A declared step must stand out
+    like any other here, or the season that followed it would pass for the future.
     """
     weights = weather.speed_m_s**2 * weather.has_inputs
     day, summed, total = _by_day(weather.start_us, weights * weather.log_roughness, weights)

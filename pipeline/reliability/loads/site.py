@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -47,12 +48,14 @@ class Site:
     def turning(self, angle: int) -> Floats:
         """Give the logarithm of the factor on the stress at an angle, by bin and direction.
 
-        Another turbine has its own wakes, and its vane its own north: only the angle to the wind carries over.
+        Another turbine has its own wakes, and its vane its own north: only the angle to the wind carries over, with
+        one factor that stands for the rest.
         """
         with_wind = self.bins.turning.with_wind
         if self.own:
             return with_wind[:, angle] + self.bins.response.by_direction
-        return np.column_stack([with_wind[:, angle, :-1], with_wind[:, self.bins.hot_spot, -1]])
+        known, unknown = self._lent_factors
+        return np.column_stack([with_wind[:, angle, :-1] + known, with_wind[:, self.bins.hot_spot, -1] + unknown])
 
     def log_factors(self, angle: int) -> Floats:
         """Give the logarithm of the factor that each record's own conditions put on its bin's stress."""
@@ -89,6 +92,17 @@ class Site:
         return RECORDS_PER_YEAR * np.array(
             [(time * at_factor(damage, place, self.turning(at) + fixed[:, at, None])).sum() for at in range(angles)]
         )
+
+    @cached_property
+    def _lent_factors(self) -> Floats:
+        """The logarithms that give the lender its own damage in its own weather, with directions and without."""
+        bins, weather = self.bins, self.bins.weather
+        of_record, with_wind = bins.of_cell[weather.cells], bins.turning.with_wind[:, bins.hot_spot]
+        weights = bins.at_hot_spot.range_sum(5, 0, np.inf)[of_record] * np.exp(5 * weather.log_roughness)
+        turned = with_wind[of_record, weather.directions]
+        cases = turned + bins.response.by_direction[weather.directions], turned, with_wind[of_record, UNKNOWN]
+        own, *lent = (np.log(weights @ np.exp(5 * case) + 1e-300) / 5 for case in cases)
+        return own - np.array(lent)
 
     def _roughness_then(self) -> Floats:
         return self.roughness.measured[self.roughness.stretches(self.weather.start_us), 0] * self.weather.has_inputs

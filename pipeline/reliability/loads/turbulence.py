@@ -14,7 +14,7 @@ INPUTS = {
     "nacelle_acceleration_m_s2": "the nacelle's acceleration",
 }
 _SHOW_A_WAKE = [0, 2]  # above the rated wind, the power is steady in any turbulence
-_NEIGHBOURS = 9  # records on each side
+_NEIGHBOURS = 36  # records on each side
 _FURTHEST = 1.2  # in the logarithm: a value beyond 3.3 times the usual, or below a third, says no more
 _LEAST_RECORDS = 6
 
@@ -34,7 +34,7 @@ class Usual:
     def roughness(self, conditions: Conditions, groups: Ints) -> tuple[Floats, Bools]:
         """Give each record's terms, and which of its inputs are known: (2 x inputs that there are, records).
 
-        An input has two: its logarithm's mean over three hours, and the record's own departure from that. A sensor's
+        An input has two: its logarithm's mean over twelve hours, and the record's own departure from that. A sensor's
         noise is nearly all in the second, so it does not weaken what the first says of a wake or a rough week.
         """
         if not self.has.any():

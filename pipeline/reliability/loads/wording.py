@@ -49,7 +49,7 @@ def load_assumptions(life: WholeLife, notes: dict[int, str]) -> dict[str, str]:
     """Give the lines for the list of assumptions. `notes` are those of the declared changes, by their time."""
     site, stopped = life.site, (~life.site.ordinary).sum() / RECORDS_PER_YEAR
     steps = [_step(step, "stress", notes) for step in life.bins.levels.steps if step.certainty >= 0.1]
-    steps += [_step(step, "roughness", {}) for step in site.roughness.steps if step.certainty >= 0.1 > step.declared]
+    steps += [_step(step, "roughness", notes) for step in site.roughness.steps if step.certainty >= 0.1]
     assert life.loading.error is not None
     lines = {
         "Turbulence": _inputs(life),
