@@ -1,6 +1,7 @@
 """The daily assessment of a farm of 100 welds, each on a turbine of its own with ten simulated years in the store.
+Then how the cost of a run grows with the turbines.
 
-python -m benchmarks.assessment [--welds N] [--years N]
+python -m benchmarks.assessment [--welds N] [--years N] [--turbines N N]
 """
 
 import argparse
@@ -89,10 +90,22 @@ def _repeated(pattern: pa.Table, columns: dict[str, pa.Array]) -> pa.Table:
     return pa.table({name: columns.get(name, rows[name]) for name in rows.column_names})
 
 
+def seconds_a_turbine(folder: Path, turbines: int) -> float:
+    """The CPU time of a run with nothing new, which is all that does not depend on the data. Only one has any."""
+    farm = load_farm(write_farm(folder, [f"T{number:02}" for number in range(1, turbines + 1)]))
+    save(strain_frame(ring_stress(600)), folder, "first.parquet")
+    update_turbine(farm, farm.turbines[0])
+    assess_farm(farm)
+    start = time.process_time()
+    assess_farm(farm)
+    return (time.process_time() - start) / turbines
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--welds", type=int, default=100)
     parser.add_argument("--years", type=float, default=10)
+    parser.add_argument("--turbines", type=int, nargs=2, default=(100, 1000))
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         farm = simulated_farm(Path(folder), arguments.welds, arguments.years)
@@ -107,6 +120,11 @@ def main() -> None:
         welds = farm_status(farm)["welds"]
         statuses = Counter(weld["reliability"]["status"] for weld in welds)
         print(f"Statuses: {dict(statuses)}; planned inspections a weld: {len(welds[0]['inspection_plan'])}")
+        few, many = (seconds_a_turbine(Path(tempfile.mkdtemp(dir=folder)), count) for count in arguments.turbines)
+        print(
+            f"A turbine with nothing new: {1000 * few:.1f} ms among {arguments.turbines[0]}, and {many / few:.2f} "
+            f"times that among {arguments.turbines[1]} (target: 1)"
+        )
 
 
 if __name__ == "__main__":

@@ -8,12 +8,14 @@ from connectors.reports.plot import write_plot
 from connectors.reports.result import StudyResult
 from tests.published import hellum, rege
 from tests.validation.tables import TABLES, shaft_path, tube_growth
+from tests.validation.turbulence import STATISTICS, turbulence
 
 PAGE = Path(__file__).parents[2] / "docs" / "validation.md"
+OF_PUBLIC_DATA = {"turbulence": turbulence}
 
 
 def markdown(name):
-    header, *rows = TABLES[name]()
+    header, *rows = (TABLES | OF_PUBLIC_DATA)[name]()
     return "".join(f"| {' | '.join(map(str, row))} |\n" for row in (header, ["---"] * len(header), *rows))
 
 
@@ -41,7 +43,7 @@ def picture():
 
 if __name__ == "__main__":
     text = PAGE.read_text(encoding="utf-8")
-    for table in TABLES:
+    for table in TABLES | (OF_PUBLIC_DATA if STATISTICS.exists() else {}):
         text = place(table).sub(markdown(table), text, count=1)
     PAGE.write_text(text, encoding="utf-8")
     write_plot(picture(), PAGE.parent / "images" / "validation.png")

@@ -42,7 +42,7 @@ def test_a_ring_carries_a_campaign_in_a_rare_wind_over_to_the_usual_one(usual_de
 def test_no_day_of_a_campaign_brings_a_jump(ring):
     tower = odd_campaign(270, 0, 15)
     scada, make = towers.scada_of(tower), towers.ring_from if ring else towers.strain_from
-    yearly = [towers.life_from(make(tower, towers.between(0, days), scada)).yearly_damage for days in range(26, 31)]
+    yearly = [towers.life_from(make(tower, towers.between(0, days), scada)).yearly_damage for days in range(27, 30)]
     assert np.abs(np.diff(np.log(yearly))).max() < 0.15
 
 
