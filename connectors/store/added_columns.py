@@ -48,6 +48,7 @@ _FILES = {
     **dict.fromkeys(("first_sample", "last_sample"), Added(pa.timestamp("us", "UTC"), 0)),
     "content": TEXT,
     "rolling": Added(pa.int8(), 0),
+    "clock": TEXT,
 }
 
 ADDED = {

@@ -34,6 +34,7 @@ class Entry:
     last_us: int = 0
     content: str = ""  # the digests of `connectors.file_content`, with a space between
     rolling: bool = False  # it has been written over with a later time before
+    clock: str = ""  # a digest of the settings that turned its stamps into times
 
     @property
     def extent(self) -> Span:
@@ -74,10 +75,10 @@ def to_ledgers(rows: pa.Table | None) -> tuple[Ledger, Ledger]:
     start, end, first, last, rolling = (
         array(rows, name).tolist() for name in ("start", "end", "first_sample", "last_sample", "rolling")
     )
-    names, stamps, content, *middle = (
-        rows[name].to_pylist() for name in ("path", "stamp", "content", "rows", "problem", "notes")
+    names, stamps, content, clock, *middle = (
+        rows[name].to_pylist() for name in ("path", "stamp", "content", "clock", "rows", "problem", "notes")
     )
-    entries = map(Entry, stamps, zip(start, end, strict=True), *middle, first, last, content, map(bool, rolling))
+    entries = map(Entry, stamps, zip(start, end, strict=True), *middle, first, last, content, map(bool, rolling), clock)
     ledger = dict(zip(names, entries, strict=True))
     return ledger, {name.removeprefix(GONE): ledger.pop(name) for name in list(ledger) if name.startswith(GONE)}
 
@@ -103,6 +104,7 @@ def write_ledger(
         "last_sample": times([entry.last_us for entry in entries]),
         "content": texts(entry.content for entry in entries),
         "rolling": numbers([entry.rolling for entry in entries], np.int8),
+        "clock": texts(entry.clock for entry in entries),
     }
     rows = with_added_columns(FILES, pa.table(columns))
     transaction.write(FILES, f"{kind}.parquet", pa.concat_tables([others, rows]) if others else rows)

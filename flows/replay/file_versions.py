@@ -11,19 +11,32 @@ from pipeline.units import RECORD_US, floor
 def found_again(earlier: list[tuple[str, Entry]], read: Ledger) -> dict[tuple[str, Entry], Entry]:
     """The earlier entries whose samples one of the files that were read holds, under any name, each with that file.
 
-    That is a file with the same bytes, or one that starts with the same values. Under another name, it must also be
-    no shorter, since it could be a mere piece.
+    That is a file with the same bytes, or one that starts with the same values. Under another name it must also be no
+    shorter, since it could be a mere piece, and start at the same time, unless the settings have moved it.
     """
-    by_digest: dict[str, list[tuple[str, Entry]]] = {}
+    by_digest: dict[str, list[str]] = {}
     for file, entry in read.items() if earlier else ():
         for digest in (*entry.content.split(), _by_name_and_date(file, entry)):
-            by_digest.setdefault(digest, []).append((file, entry))
-    return {
-        (file, old): new
+            by_digest.setdefault(digest, []).append(file)
+    alike = {
+        (file, old): [
+            name
+            for digest in old.content.split() or [_by_name_and_date(file, old)]
+            for name in by_digest.get(digest, ())
+        ]
         for file, old in earlier
-        for digest in reversed(old.content.split() or [_by_name_and_date(file, old)])
-        for name, new in by_digest.get(digest, ())
-        if name == file or not digest.startswith(VALUES) or new.rows >= old.rows
+    }
+    own = {file: old for (file, old), names in alike.items() if file in names}
+
+    def holds(name: str, old: Entry) -> bool:
+        then = own.get(name, read[name])
+        moved = name not in own and then.clock != old.clock
+        return (read[name].rows >= old.rows or is_untouched(old, read[name])) and (moved or then.span[0] == old.span[0])
+
+    return {
+        (file, old): read[name]
+        for (file, old), names in alike.items()
+        if (name := file if file in names else next((name for name in names if holds(name, old)), None))
     }
 
 
@@ -61,9 +74,9 @@ def may_count_twice(old: Entry, new: Entry) -> bool:
 
 
 def _other_clock_possible(old: Entry, new: Entry) -> bool:
-    """Where both the samples and the settings are new, their times cannot be held against the earlier ones."""
+    """Whether the samples and the settings of the clock are both new, so that the times cannot be compared."""
     other_samples = old.rolling or bool(_digest(old, VALUES) and _digest(new, VALUES))
-    return other_samples and old.stamp.split()[-1:] != new.stamp.split()[-1:]
+    return other_samples and old.clock not in ("", new.clock)
 
 
 def _holds_a_later_time(earlier: Entry, later: Entry) -> bool:

@@ -12,6 +12,7 @@ from connectors.settings.farm import Turbine
 from connectors.store.assessments import LATEST
 from connectors.store.day_files import fold_days
 from connectors.store.files import parquet_names
+from connectors.store.frequency import FREQUENCY
 from connectors.store.integrity import COUNTED, months_key
 from connectors.store.ledger import FILES, Ledger, ledger_rows, to_ledgers, write_ledger
 from connectors.store.raw import landed_files
@@ -64,7 +65,7 @@ def _take_over_turbine(old: TurbineStore, new: TurbineStore) -> None:
                 )
         move_assessments(transaction, old, new, {})
         # The welds are accumulated and assessed anew.
-        for folder in map(old.folder, (DAMAGE, DAYS, LATEST, FILES)):
+        for folder in map(old.folder, (DAMAGE, DAYS, LATEST, FREQUENCY, FILES)):
             for name in parquet_names(folder):
                 transaction.remove(folder / name)
         transaction.remove(old.work / "state.json")

@@ -185,8 +185,12 @@ class Intake:
         """Put the plan's spans into the state."""
         ahead = within(plan.todo, self.ahead_us, FOREVER)
         self.state.todo[self.kind] = within(plan.todo, -FOREVER, self.ahead_us)
-        self.state.ahead[self.kind] = overlap(ahead, plan.held) if ahead and not self.listing.left_out else ahead
-        self.state.kept[self.kind], self.state.contested[self.kind] = plan.kept, plan.contested
+        self.state.ahead[self.kind] = self._at_hand(plan, ahead)
+        self.state.kept[self.kind], self.state.contested[self.kind] = plan.kept, self._at_hand(plan, plan.contested)
+
+    def _at_hand(self, plan: Plan, spans: list[Span]) -> list[Span]:
+        """Those of the records that a file still holds, as far as the listing knows."""
+        return overlap(spans, plan.held) if spans and not self.listing.left_out else spans
 
     def _commit(self, plan: Plan, transaction: Transaction) -> None:
         if (plan.ledger, plan.removed) != self._stored:

@@ -17,6 +17,8 @@ from pipeline.spans import Span, touched, union, whole_records
 
 MANY_FILES = 200  # looking at more would cost a live record more than its counting does
 
+_CLOCK_KEYS = {"time", "timezone", "date_order", "time_format", "start", "starts", "start_from_name", "stamp"}
+
 
 class Listing:
     """The files of one kind, beside their stored ledger. `live` leaves a large archive out until it is reached."""
@@ -28,6 +30,7 @@ class Listing:
             self.settings = digest(*map(turbine.counting_digest, turbine.spots), *accelerometers)
         else:
             self.settings = self.archive.request.source.digest(exclude={"files"})
+        self.clock = self.archive.request.source.digest(include=_CLOCK_KEYS)
         rows = ledger_rows(Store(farm.store).turbine(turbine.id), kind)
         self.left_out: pa.Table | None = None  # the ledger's rows of the archive
         if live and rows and len(rows) > MANY_FILES:
@@ -77,7 +80,8 @@ class Listing:
         span, rows = whole_records(first_us, last_us) if found.parts else NO_SPAN, sum(p.rows for p in found.parts)
         # Notes may tell of stamps that another date of commissioning would let in, so that date then counts too.
         stamp = self._with_window(file) if found.notes or self._too_early(file, span) else self.stamps[file]
-        return Entry(stamp, span, rows, found.problem, "", first_us, last_us, found.content).with_notes(found.notes)
+        entry = Entry(stamp, span, rows, found.problem, "", first_us, last_us, found.content, clock=self.clock)
+        return entry.with_notes(found.notes)
 
     def _rewritten(self, file: str) -> bool:
         """Whether the file itself has changed, whatever the settings have done."""

@@ -18,6 +18,7 @@ from connectors.settings.farm import Farm, Turbine
 from connectors.store.assessments import ASSESSMENTS, LATEST
 from connectors.store.columns import array, rows_where
 from connectors.store.files import parquet_names, read_parquet
+from connectors.store.frequency import FREQUENCY
 from connectors.store.integrity import COUNTED
 from connectors.store.ledger import FILES, ledger_rows, to_ledgers
 from connectors.store.refusals import DamagedError
@@ -116,7 +117,7 @@ def _stage(
         return Outcome(True, MADE_AGAIN)
     if folder not in TABLES:
         transaction.remove(store.root / place)
-        results = {LATEST: MADE_AGAIN, ASSESSMENTS.name: _DAILY_RESULTS}
+        results = {LATEST: MADE_AGAIN, FREQUENCY: MADE_AGAIN, ASSESSMENTS.name: _DAILY_RESULTS}
         return Outcome(folder in results or accept_loss, results.get(folder, GIVEN_UP if accept_loss else NO_SOURCE))
     table, kind = TABLES[folder], folder if folder in COUNTED else "strain"
     span, prefix = _span(table, name), name.partition(".")[0] + "." if table.key else ""

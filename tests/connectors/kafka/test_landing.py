@@ -4,6 +4,7 @@ from kafka import TopicPartition
 
 from connectors.kafka.admission import Admission
 from connectors.kafka.landing import Landing
+from connectors.settings.farm import load_farm
 from connectors.store.dead_letters import dead_letter_warnings, read_dead_letters
 from connectors.store.raw import landed_files, read_landed
 from pipeline.units import RECORD_US
@@ -96,3 +97,21 @@ def test_a_dead_letter_holds_its_offset_until_written_and_is_kept_once(farm, lan
     letters = read_dead_letters(farm.store).to_pydict()
     assert (letters["offset"], letters["payload"]) == ([3, 4], ["\\xff"] * 2)
     assert dead_letter_warnings(farm.store)["../\\x1b"].startswith("2 Kafka messages")
+
+
+def test_a_clock_that_steps_back_lands_as_a_run_of_its_own(farm, landing):
+    for offset, second in enumerate(range(0, 100, 10)):
+        landing.add(
+            record(strain(second, start=START_US / 1e6 + second - 20.3 * (second >= 60)), offset=offset), 0, NOW_US
+        )
+    landing.land_all()
+    runs = [read_landed(path, 0, ["G090"]).values[0].tolist() for path in landed_files(farm.store, "T01", "strain")]
+    assert runs == [list(range(60)), list(range(60, 100))]
+
+
+def test_a_message_that_names_an_earlier_id_lands_under_the_present_one(farm):
+    farm.path.write_text(farm.path.read_text() + 'formerly = ["T9"]\n')
+    landing = Landing(farm.store, Admission(load_farm(farm.path)), within_s=1000)
+    landing.add(record(strain(), "T9"), 0, NOW_US)
+    landing.land_all()
+    assert len(landed_files(farm.store, "T02", "strain")) == 1

@@ -1,5 +1,6 @@
 """A store that is damaged or half deleted is mended from what is left, or refused with the remedy."""
 
+import os
 import shutil
 
 import pandas as pd
@@ -115,3 +116,11 @@ def test_a_file_of_a_later_format_is_refused_also_without_the_marker(store):
     delete(store, "beachmark.json")
     with pytest.raises(InputError, match=r"has format 99.* Upgrade"):
         update(store.parent / "farm.toml")
+
+
+def test_taking_the_lock_of_a_whole_turbine_does_not_list_its_days(store, monkeypatch):
+    listed, listdir = [], os.listdir
+    monkeypatch.setattr(os, "listdir", lambda folder: listed.append(folder.parent.name) or listdir(folder))
+    with Store(store).turbine("T01").writing():
+        assert "records" in listed
+        assert "skeletons" not in listed

@@ -5,13 +5,25 @@ from datetime import date
 from unittest import mock
 
 import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 
 from connectors.settings.farm import load_farm
+from connectors.store.added_columns import ADDED
 from connectors.store.raw import landed_files
 from connectors.store.raw_days import compact
 from flows.replay.turbine import replace_landed
-from tests.farms import START, at_angle, one_pass_damage, ring_stress, save, scada_frame, strain_frame, write_farm
+from tests.farms import (
+    GAUGES,
+    START,
+    at_angle,
+    one_pass_damage,
+    ring_stress,
+    save,
+    scada_frame,
+    strain_frame,
+    write_farm,
+)
 from tests.flows.replay.test_formerly import alerts
 from tests.flows.replay.test_gone_files import edit, land_strain, replayed
 from tests.stores import assert_same_tables, measured, table, update
@@ -101,3 +113,40 @@ def test_a_month_deleted_from_the_middle_of_one_file_is_counted_again(tmp_path):
     save(scada_frame(144 * 32), tmp_path, "long.parquet", "scada")
     (replayed(tmp_path, {}) / "scada/T01/2024-02.parquet").unlink()
     assert len(table(replayed(tmp_path, {}), "scada")) == 144 * 32
+
+
+def test_an_export_that_moves_on_while_a_gain_changes_is_counted_anew_as_far_as_it_reaches(tmp_path):
+    save(STRAIN[:7000], tmp_path, "a.parquet")
+    update(write_farm(tmp_path))
+    save(STRAIN[6000:], tmp_path, "a.parquet")
+    gains = ", ".join(f'{{ gauge = "{gauge}", gain = 2 }}' for gauge in GAUGES)
+    records = table(update(write_farm(tmp_path, ring=f"calibrations = [{gains}]")), "records")
+    assert records.bending_0_std_mpa.tolist() == pytest.approx([STRESS[1, :6000].std(), 2 * STRESS[1, 6000:].std()])
+    assert codes(tmp_path) == []
+
+
+def test_the_same_values_at_another_time_and_under_another_name_take_nothing_away(tmp_path):
+    replayed(tmp_path, {"a.parquet": STRAIN[:6000]})
+    assert len(table(replayed(tmp_path, {"a.parquet": None, "b.parquet": late(STRAIN[:6000], 3600)}), "records")) == 2
+
+
+def test_a_replay_with_nothing_to_do_opens_no_source_file(tmp_path, monkeypatch):
+    replayed(tmp_path, {"a.csv": STRAIN[:600]})
+    monkeypatch.setattr("flows.replay.listing.bytes_digest", pytest.fail)
+    monkeypatch.setattr("connectors.archive.Archive.index", pytest.fail)
+    assert len(table(replayed(tmp_path, {}), "records")) == 1
+
+
+@pytest.mark.parametrize("replay_first", [False, True])
+def test_a_ledger_of_format_1_follows_a_folder_that_moves_with_a_new_zone(tmp_path, replay_first):
+    naive = STRAIN[:6000].assign(timestamp=STRAIN.timestamp.dt.tz_localize(None))
+    ledger = replayed(tmp_path, {"a.parquet": naive}) / "files/T01/strain.parquet"
+    rows = pq.read_table(ledger).drop_columns(list(ADDED["files"]))
+    pq.write_table(rows.replace_schema_metadata({"beachmark_format": "1"}), ledger)
+    if replay_first:  # which notes the content, so that the name may change too
+        replayed(tmp_path, {})
+        (tmp_path / "data/T01/strain/a.parquet").rename(tmp_path / "data/T01/strain/b.parquet")
+    (tmp_path / "data").rename(tmp_path / "archive")
+    edit(tmp_path, "data/", "archive/")
+    store = update(edit(tmp_path, '"UTC", unit', '"+01:00", unit'))
+    assert table(store, "records").start.tolist() == [START - pd.Timedelta(hours=1)]
