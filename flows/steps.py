@@ -12,6 +12,8 @@ from flows.assessment.publish import publish
 from flows.faults import Faults
 from flows.progress import Share
 from flows.replay.accumulate import accumulate
+from flows.replay.formerly import follow_former_ids
+from flows.replay.missing_history import note_earlier_turbines
 from flows.replay.refusals import require_readable, require_strain
 from flows.replay.turbine import update_turbine
 from flows.workers import Workers, all_cores, side_by_side
@@ -45,6 +47,8 @@ def assess(farm: Farm, as_of_us: int | None, workers: Workers) -> None:
     def update(turbine: Turbine) -> None:
         store = Store(farm.store).turbine(turbine.id)
         with store.writing():
+            note_earlier_turbines(farm, store)
+            follow_former_ids(store, turbine)
             follow_sources(store, turbine.sources)
             accumulate(store, turbine, workers, Share(), _cores_for_each(farm, workers))
 
