@@ -1,5 +1,9 @@
-"""What reading costs over Arrow's own decoding of the same simulated files, in CPU time on one thread."""
+"""What reading costs over Arrow's own decoding of the same simulated files, in CPU time on one thread.
 
+Then what further cores gain on one large CSV file.
+"""
+
+import os
 import tempfile
 import time
 from collections.abc import Callable
@@ -11,6 +15,7 @@ import pyarrow.parquet as pq
 from pyarrow import csv
 
 from connectors.readers import Request, index_parts, read_part, read_samples
+from connectors.readers.limits import THREADS
 from connectors.settings.sources import StrainSource
 
 ROWS, FILES, ROUNDS = 30_000, 72, 5  # a file is a record at 50 Hz
@@ -56,6 +61,21 @@ def compare(name: str, paths: list[Path], ours: Callable[[Path], None], theirs: 
     print(f"{name:32} {best[ours]:6.2f} ms a record, Arrow {best[theirs]:6.2f}: {ratio:.2f} times")
 
 
+def all_cores(path: Path) -> None:
+    """In wall time, which only a quiet machine shows truly."""
+    cores = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, THREADS)
+    before, best = pa.cpu_count(), dict.fromkeys((1, cores), np.inf)
+    for _ in range(ROUNDS):
+        for count in best:
+            pa.set_cpu_count(count)
+            start = time.perf_counter()
+            by_chunks(path)
+            best[count] = min(best[count], time.perf_counter() - start)
+    pa.set_cpu_count(before)
+    speed, gain = path.stat().st_size / best[cores] / 1e6, best[1] / best[cores]
+    print(f"{'CSV, one large file':32} {speed:6.0f} MB/s on {cores} cores: {gain:.2f} times one core's speed")
+
+
 def main() -> None:
     records = [record(number) for number in range(FILES)]
     with tempfile.TemporaryDirectory() as scratch:
@@ -67,6 +87,8 @@ def main() -> None:
         compare("Parquet, a file for each record", sorted(folder.glob("*.parquet")), by_parts, arrow_parquet)
         compare("Parquet, a row group an hour", [folder / "all"], by_parts, arrow_parquet)
         compare("CSV, a file for each record", sorted(folder.glob("*.csv")), by_chunks, arrow_csv)
+        csv.write_csv(pa.concat_tables(records), folder / "large")
+        all_cores(folder / "large")
 
 
 if __name__ == "__main__":

@@ -82,9 +82,9 @@ class Archive:
     @classmethod
     def of(cls, farm: Farm, turbine: Turbine, kind: str) -> "Archive":
         replaced = tuple(names for ring in turbine.rings for names in ring.replacements)
-        request = Request(
-            turbine.sources[kind], turbine.columns(kind), turbine.id, *plausible_times(turbine, kind), replaced
-        )
+        accelerations = tuple(name for sensor in turbine.accelerometers for name in sensor.columns)
+        window = plausible_times(turbine, kind)
+        request = Request(turbine.sources[kind], turbine.columns(kind), turbine.id, *window, replaced, accelerations)
         return cls(farm.folder, farm.store, kind, request)
 
     def files(self) -> dict[str, os.stat_result]:

@@ -45,7 +45,9 @@ class Decoder:
         source, table = self.request.source, self.table
         self.clock = Clock(table, find_time(table, source), source, self.path, self.findings)
         self.factors = [
-            1.0 if place is None else unit_factor(table.units[place], name, source, self.findings)
+            1.0
+            if place is None or name in self.request.accelerations
+            else unit_factor(table.units[place], name, source, self.findings)
             for name, place in zip(self.request.columns, self.places, strict=True)
         ]
         self.zeros = [0.0 if place is None else unit_zero(table.units[place], source) for place in self.places]

@@ -4,6 +4,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+CONVERTED = " was converted from "
+
+
+def is_harmless(note: str) -> bool:
+    """Whether a note tells only of something that was done as asked, and so casts no doubt on any number."""
+    return note.startswith("column ") and CONVERTED in note
+
 
 @dataclass
 class Findings:

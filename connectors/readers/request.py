@@ -19,6 +19,9 @@ class Request:
     earliest_us: int
     latest_us: int
     alternatives: tuple[tuple[str, ...], ...] = ()  # sets of columns of which a file needs only one
+    accelerations: tuple[
+        str, ...
+    ] = ()  # columns among the strain whose unit is their own, and is held against the ring
 
     def lacking(self, found: set[str]) -> list[str]:
         """The columns that a file with these ought to have too."""

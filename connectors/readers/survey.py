@@ -87,6 +87,8 @@ def _survey(path: Path, table: Table) -> Survey:
     if not numbers:
         raise InputError("no column of numbers was found. Give another file.")
     time = tuple(table.names[place] for place in candidates[0]) if candidates and not table.clock else ()
+    if not candidates and not table.step_s:  # a column of words that is named like a time
+        time = tuple(name for at, name in enumerate(table.names) if is_time_name(name) and table.kind(at) == "text")[:1]
     time = time if all(time) else ()  # as pandas saves an index that has no name
     asked = [table.question[0]] if table.question else []
     units = {table.names[place]: table.units[place] for place in numbers}

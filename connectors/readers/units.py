@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Container
 from functools import lru_cache
 
-from connectors.readers.findings import Findings
+from connectors.readers.findings import CONVERTED, Findings
 from connectors.readers.missing_values import quantities
 from connectors.settings.sources import Source, StrainSource
 from pipeline.errors import InputError
@@ -145,7 +145,7 @@ def unit_factor(declared: str, column: str, source: Source, findings: Findings) 
     if source.ignore_file_units or plain_unit(declared) in ("", "-"):
         return 1.0
     if unit_zero(declared, source):
-        findings.note(f"column {column!r} was converted from {declared} to °C")
+        findings.note(f"column {column!r}{CONVERTED}{declared} to °C")
         return _TEMPERATURES[plain_unit(declared)][0]
     if isinstance(source, StrainSource):
         _hold_against_settings(declared, column, source, findings)
@@ -155,7 +155,7 @@ def unit_factor(declared: str, column: str, source: Source, findings: Findings) 
         if factor is None:
             findings.note(f"column {column!r} is declared in {declared!r}, and was taken as {ours}")
         elif factor != 1:
-            findings.note(f"column {column!r} was converted from {declared} to {ours}")
+            findings.note(f"column {column!r}{CONVERTED}{declared} to {ours}")
         return factor or 1.0
     return 1.0
 
@@ -168,8 +168,7 @@ def unit_zero(declared: str, source: Source) -> float:
 
 def _hold_against_settings(declared: str, column: str, source: StrainSource, findings: Findings) -> None:
     unit = load_unit(declared)
-    # An accelerometer among the strain has a unit of its own, which is held against the ring.
-    if unit is None and plain_unit(declared) not in _TEMPERATURES.keys() | _ACCELERATION.keys():
+    if unit is None and plain_unit(declared) not in _TEMPERATURES:
         findings.note(f"column {column!r} is declared in {declared!r}, and was taken as {source.unit}")
     elif unit not in (None, source.unit):
         raise InputError(

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from connectors.readers.findings import is_harmless
 from connectors.release import version
 from connectors.settings.computed import ComputedSpot
 from connectors.settings.farm import Spot, Turbine
@@ -68,6 +69,7 @@ def file_alerts(store: TurbineStore, turbine: Turbine) -> list[Alert]:
             (file, Alert("file_remark", f"{file}: {note}"))
             for file, entry in ledger.items()
             for note in entry.notes.splitlines()
+            if not is_harmless(note)
         ]
         for remarks in (problems, notes):
             distinct = _once_each(remarks, "file")

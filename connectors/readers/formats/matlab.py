@@ -1,8 +1,6 @@
 """MATLAB files: up to version 7 through SciPy, version 7.3 through h5py, and their objects through mat-io."""
 
-import struct
 import warnings
-import zlib
 from collections.abc import Iterator, Mapping
 from importlib.util import find_spec
 from pathlib import Path
@@ -14,10 +12,10 @@ from connectors.readers import limits
 from connectors.readers.column_names import match_columns
 from connectors.readers.formats.arrays import Arrays
 from connectors.readers.formats.extras import how_to_install
-from connectors.readers.table import Hints, Table, refuse_too_large
+from connectors.readers.formats.matlab_check import check_version_4, check_version_5
+from connectors.readers.table import Hints, Table
 
 _DEEPEST = 8
-_COMPRESSED = 15  # the type of an element that zlib has packed
 _LABELS = ("label", "name", "Name")  # of a struct's fields, that which may name its values, as in Simulink's logs
 _VALUES = ("values", "data", "Data")
 
@@ -39,7 +37,8 @@ def read_tables(path: Path, hints: Hints) -> Iterator[Table]:
                 return
     else:
         is_version_4 = 0 in header[:4]
-        refuse_too_large(path.stat().st_size if is_version_4 else _unpacked_size(path, header), "Save it with -v7.3.")
+        with path.open("rb") as file:
+            (check_version_4 if is_version_4 else check_version_5)(file)
         has_objects = not is_version_4 and header[116:124].strip(b"\0 ")
         loaded = _load_with_objects(path) if has_objects and has_reader else None
     variables, timezone = loaded or (_load(path), None)
@@ -47,20 +46,6 @@ def read_tables(path: Path, hints: Hints) -> Iterator[Table]:
         if not name.startswith("__"):
             _add(arrays, name, value, objects, hints.wanted)
     yield from arrays.tables("MATLAB", hints, timezone)
-
-
-def _unpacked_size(path: Path, header: bytes) -> int:
-    """From the tag of each variable, which a packed one has inside."""
-    layout, size = "<II" if header[126:] == b"IM" else ">II", 0
-    with path.open("rb") as file:
-        file.seek(128)
-        while len(tag := file.read(8)) == 8 and (length := struct.unpack(layout, tag)[1]):
-            following = file.tell() + length
-            if struct.unpack(layout, tag)[0] == _COMPRESSED:
-                length = struct.unpack(layout, zlib.decompressobj().decompress(file.read(1024), 8))[1]
-            size += length
-            file.seek(following)
-    return size
 
 
 def _load(path: Path) -> dict[str, Any]:

@@ -42,11 +42,22 @@ def test_files_with_their_start_in_their_names_are_drafted_checked_and_replayed(
         "timezone": "FILL IN",
         "unit": "FILL IN",
     }
-    farm = write(tmp_path, [FARM.format('files = "*.tdms"\nstart_from_name = "%Y%m%d_%H%M%S"')], "farm.toml")
+    write(tmp_path, ["time,ws [km/h]", "2024-03-14T10:00Z,30", "2024-03-14T10:10Z,31"], "scada.csv")
+    sources = (
+        'files = "*.tdms"\nstart_from_name = "%Y%m%d_%H%M%S"\n[turbines.scada]\nfiles = "*.csv"\nwind_speed = "ws"'
+    )
+    farm = write(tmp_path, [FARM.format(sources)], "farm.toml")
     assert "since 2024-03-14T10:00:00Z, by the file's name" in run("check", farm).out
     run("replay", farm, "--no-prefect")
     records = pd.concat(map(pd.read_parquet, (tmp_path / "store" / "records").rglob("*.parquet")))
     assert records.coverage.tolist() == [1, 1]
+    assert "file_remark" not in run("status", farm, "--json").out  # a converted unit is no doubt
+
+
+def test_a_record_whose_rate_changes_is_covered(tmp_path, run):
+    halves = [(sway(rate_hz, seed=1, minutes=5)[0], waveform(step=1 / rate_hz)) for rate_hz in (10, 2)]
+    tdms(tmp_path / "a.tdms", *([("a/SG1", *half)] for half in halves))
+    assert "100% covered" in run("check", write(tmp_path, [FARM.format('files = "a.tdms"')], "farm.toml")).out
 
 
 @pytest.mark.parametrize(

@@ -7,20 +7,29 @@ import pytest
 from scipy.io import savemat
 
 from pipeline.errors import InputError
-from tests.connectors.readers.loggers import TEN, WAVE, catman, tdms, udbf, waveform
+from tests.connectors.readers.loggers import TEN, WAVE, catman, imc, tdms, udbf, waveform
 from tests.connectors.readers.support import gauge
 from tests.connectors.readers.test_formats import outb
 
 SHORT = WAVE[:12]
+
+
+def matlab(path, version):
+    savemat(path, {"t": np.arange(12) / 5, "SG1": SHORT}, appendmat=False, format=version)
+    return path
+
+
 SAMPLES = {
     "gantner": lambda path: udbf(path, SHORT),
     "catman": lambda path: catman(path, [("Time", "s", np.arange(12) / 5, 200, 4), ("SG1", "µm/m", SHORT, 200, 2)]),
     "tdms": lambda path: tdms(path, [("a/SG1", SHORT, waveform())], [("a/SG1", SHORT, waveform(step=0.5))]),
+    "matlab 4": lambda path: matlab(path, "4"),
+    "matlab 5": lambda path: matlab(path, "5"),
     "openfast": lambda path: outb(path.parent, 1, path.name),
     "openfast with long names": lambda path: outb(path.parent, 4, path.name),
 }
 LENGTHS = [b"\xff\xff\xff\x7f", b"\xff" * 4, b"\xff" * 8, bytes(8), b"\xff\x7f", b"\0\0\0\x40", b"\0\0\xf0\x7f"]
-CASES = 150
+CASES = 120
 
 
 def damaged(whole, rng):
@@ -57,6 +66,14 @@ def test_a_cut_or_changed_file_gives_a_result_or_a_refusal_in_little_memory(tmp_
     finally:
         tracemalloc.stop()
     assert rows and outcomes == {"read", "refused"}
+
+
+def test_an_imc_file_that_is_cut_off_or_claims_too_much_is_refused(tmp_path):
+    whole = (path := imc(tmp_path / "a.raw")).read_bytes()
+    for data in (whole[:-500], whole.replace(b",1200,0,1200,", b",9998,0,9998,")):
+        path.write_bytes(data)
+        with pytest.raises(InputError, match="damaged"):
+            gauge(path, timezone="UTC")
 
 
 def test_a_matlab_variable_that_claims_gigabytes_is_not_loaded(tmp_path):
