@@ -14,6 +14,7 @@ from connectors.settings.model import digest
 from connectors.settings.welds import Weld
 from connectors.store.assessments import is_current, read_assessment, write_assessment
 from connectors.store.store import Store
+from flows.assessment.frequency import watch_frequency
 from flows.assessment.status import data_ends, latest, newest_data
 from flows.faults import Faults
 from pipeline.alerts import Alert
@@ -117,6 +118,7 @@ def assess_turbine(farm: Farm, turbine: Turbine, as_of_us: int | None = None, sh
 
         assess = StoredWelds(farm, turbine, as_of_us, fleet).assess
         welds = [_guarded(farm, turbine, weld, assess) for weld in turbine.welds]
+        welds = watch_frequency(store.turbine(turbine.id), turbine, as_of_us, welds)
         assessment = TurbineAssessment(turbine.id, as_of_us, newest_data(states[0].ends_us), version(), welds)
         # What failed is tried again next time.
         complete = all(weld.summary.reliability.status != "error" for weld in welds)
