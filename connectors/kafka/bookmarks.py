@@ -78,11 +78,12 @@ class Bookmarks:
         if bookmark is None:
             bookmark = self._first_bookmark(partition, held, committed)
         else:
+            landed = bookmark.offset
             self._step_back(probe, bookmark, held)
             if bookmark.offset < held.start:
                 _open_loss(bookmark, held, held.start - bookmark.offset)
-            elif committed is not None and bookmark.offset < committed <= held.stop:
-                _say(bookmark, f"the store is {committed - bookmark.offset} messages behind its group, and reads them")
+            elif committed is not None and landed < committed <= held.stop:
+                _say(bookmark, f"the store is {committed - landed} messages behind its group, and reads them")
         bookmark.offset = max(bookmark.offset, held.start)
         write_bookmark(self._farm.store, bookmark)
         self._open[partition] = bookmark

@@ -128,6 +128,8 @@ def _open(kind: Any, options: dict[str, Any]) -> Any:
 
     def network(**config: Any) -> Any:
         networks.append(kind.DEFAULT_CONFIG["kafka_client"](**config))
+        # The library takes this option, but does not hand it on to the part that asks for topics.
+        networks[-1].cluster.config["allow_auto_create_topics"] = options.get("allow_auto_create_topics", True)
         return networks[-1]
 
     try:

@@ -111,7 +111,7 @@ class Member:
         self._committed, self._waiting, self._epochs, self._first_ends = {}, {}, {}, None
         self._broken, partitions = broken_connections(), sorted(consumer.assignment())
         with self._joining_again_on_fault(), self._probe() as probe:
-            self._name_missing_topics(probe.topics())
+            self._name_missing_topics({each.topic for each in partitions})
             for each in partitions:
                 offset = self._bookmarks.resume(probe, each, consumer.committed(each, timeout_ms=ANSWER_MS))
                 with suppress(KeyError, ValueError):  # it has been dealt anew meanwhile
@@ -239,7 +239,13 @@ class Member:
         before, self._broken = self._broken, broken_connections()
         return changed or self._broken != before
 
-    def _name_missing_topics(self, present: Collection[str]) -> None:
+    def _name_missing_topics(self, dealt: Collection[str]) -> None:
+        if all(topic in dealt for topic in self._topics):
+            return
+        if (admin := connect(KafkaAdminClient, self._settings, self._stop, self._outage)) is None:
+            return
+        with closing(admin):
+            present = admin.list_topics()
         for topic in (topic for topic in self._topics if topic not in present):
             alike = get_close_matches(topic, present, 1)
             log.warning(

@@ -32,9 +32,6 @@ class Probe:
     def close(self) -> None:
         self._consumer.close(autocommit=False, timeout_ms=2000)
 
-    def topics(self) -> set[str]:
-        return self._consumer.topics()
-
     def offsets(self, partition: TopicPartition) -> range:
         """The offsets that the broker holds."""
         first = self._consumer.beginning_offsets([partition], ANSWER_MS)[partition]

@@ -2,10 +2,14 @@
 
 import shutil
 import signal
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 import pytest
 
+from connectors.kafka.consumer import Pulse, consume
+from connectors.settings.farm import load_farm
 from tests.broker import wait_until
 from tests.connectors.kafka.records import START_US
 from tests.flows.live.farms import LiveFarm
@@ -130,9 +134,23 @@ def test_a_cut_log_and_retention_under_a_running_stream(live, broker, run, tmp_p
     assert not losses(live, run)
 
 
-def test_a_misspelt_topic_is_named_and_not_made(live, run):
+def test_a_misspelt_topic_is_named_and_not_made_but_read_once_it_is_there(live, run):
     topic = with_history(live).topics["strain"]
     live.file.write_text(live.file.read_text().replace(topic, f"{topic}n").replace("-scada", "-scaba"))
     assert f"no topic '{topic}n'. Did you mean '{topic}'?" in run("stream", live.file, *DRAIN).err
     with live.admin() as admin:
         assert f"{topic}n" not in admin.list_topics()
+
+    stop, pulse = threading.Event(), Pulse()
+    with ThreadPoolExecutor(1) as pool:
+        began_s, reading = (
+            pulse.answered_s,
+            pool.submit(consume, load_farm(live.file), stop, lambda _: None, pulse=pulse),
+        )
+        try:
+            wait_until(lambda: pulse.answered_s > began_s or reading.done(), "the join")
+            live.produce([(f"{topic}n", each.turbine, each.payload) for each in minutes(live, 0, 3)])
+            wait_until(lambda: pulse.messages >= 3 or reading.done(), "the new topic's messages")
+        finally:
+            stop.set()
+    assert reading.result().messages >= 3

@@ -106,6 +106,7 @@ def test_after_a_power_cut_in_mid_run_the_next_run_completes_logs_and_tells_each
             monitor = server.deployments("simulated-test-farm")["monitor_flow"]
             server.ask(f"deployments/{monitor['id']}", "PATCH", concurrency_limit=1)  # as version 0.1 left it
             server.ask(f"deployments/{monitor['id']}/create_flow_run")
+            first.says("Dead letters among them: 1")
             first.says("Another writer is at work")
             first.power_cut()
             server.running.power_cut()
