@@ -57,7 +57,7 @@ def form_cautions(converged: bool, check: SamplingCheck | None) -> list[Alert]:
 
 
 def crack_cautions(life: WholeLife, crack: CrackPath) -> list[Alert]:
-    """The default crack suits a butt weld of class D, and knows nothing of the weld's own S-N class."""
+    """Warn of a crack whose own settings let it far outlast the S-N curve."""
     span = [crack.start_years, life.years[-1] if crack.failure_years is None else crack.failure_years]
     first, last = np.interp(span, life.years, life.miner)
     if last - first <= _OUTLASTED_MINER:

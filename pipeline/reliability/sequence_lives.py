@@ -25,6 +25,7 @@ from pipeline.reliability.whole_life import WholeLife
 _ASPECTS = (0.02, 2.0)
 _MINER_AT_FAILURE = (0.65, 2.1)  # where a crack that stands in for the S-N curve must fail
 _FITTED_FACTORS = (0.8, 8.0)  # on its ranges of K
+_HIGH_PEAK = 0.75  # of the yield strength
 
 
 class KnownCrack(NamedTuple):
@@ -109,7 +110,8 @@ def fitted_to_curve(
 ) -> list[CrackModel]:
     """The models, with their ranges of K scaled just so far that the crack fails at about a Miner's sum of 1.
 
-    A threshold and an S-N curve weigh small ranges differently, so no fixed factor holds under every spectrum.
+    A threshold and an S-N curve weigh small ranges differently, so no fixed factor holds under every spectrum. A crack
+    under peaks near yield is never slowed: it fails early for a reason that the curve does not know.
     """
 
     def magnified(factor: float) -> list[CrackModel]:
@@ -120,6 +122,7 @@ def fitted_to_curve(
         return float(np.interp(math.inf if end is None else end, life.years, life.miner))
 
     (least, most), unfitted = _MINER_AT_FAILURE, miner_at(models)
+    may_slow = may_slow and periods.peak_mpa.max() < _HIGH_PEAK * models[0].yield_mpa
     if unfitted > most:
         aim, furthest = most, _FITTED_FACTORS[1]
     elif may_slow and unfitted < min(least, life.miner[-1]):

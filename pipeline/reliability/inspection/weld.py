@@ -20,6 +20,10 @@ from pipeline.reliability.inspection.scatter import Scatter
 from pipeline.reliability.inspection.variables import Fixed
 from pipeline.reliability.inspection.yearly import Yearly, by_year
 
+# About a design law over its mean. A larger calibration factor only makes up for the threshold under light loads, and
+# would make a known crack grow faster the lower its stress is.
+MOST_SHARED_FACTOR = 4.0
+
 
 @dataclass(frozen=True)
 class StatedFlaw:
@@ -107,12 +111,12 @@ def _sample_beside(at_large: Ensemble, place: Place, case: WeldCase) -> _Sampled
     if place.kind == "repair":  # the steel has borne a crack, and the chance of a brittle one counts at large
         toughness = Fixed(crack.loading.epochs[0].model.failure.toughness)
         crack = replace(crack, scatter=replace(crack.scatter, toughness=toughness))
-    inspections, factor = with_least_size(place.inspections), max(at_large.factor, 1.0)
+    inspections, factor = with_least_size(place.inspections), min(max(at_large.factor, 1.0), MOST_SHARED_FACTOR)
     problem = Problem(crack, inspections, at_large.problem.end_year, cautious=not stated, factor=factor)
-    return _sample(place, problem, case, None if stated else at_large.uplift)
+    return _sample(place, problem, case)
 
 
-def _sample(place: Place, problem: Problem, case: WeldCase, uplift: Floats | None = None) -> _Sampled:
+def _sample(place: Place, problem: Problem, case: WeldCase) -> _Sampled:
     """Sample a place, again with more cracks if the sample is poor, and read it on the safe side if it stays so."""
     judged = bool(place.inspections) or place.kind != "weld"
     for samples in (case.samples, 4 * case.samples):
@@ -120,7 +124,7 @@ def _sample(place: Place, problem: Problem, case: WeldCase, uplift: Floats | Non
         if problem.reference:
             uninspected = ensemble.span((), 0.0, problem.end_year).hazard_at(np.arange(problem.end_year + 1))
             uplift = late_uplift(problem.reference, case.sn_cumulative_pf, uninspected)
-        ensemble = replace(ensemble, uplift=uplift)
+            ensemble = replace(ensemble, uplift=uplift)
         spans = ensemble.spans()
         if not (poor := verdict.is_poor(spans[-1], _due(spans[-1], case) if judged else None)):
             break

@@ -67,7 +67,7 @@ def test_a_repair_is_a_place_beside_the_weld_and_the_plan_holds_both():
     weld = {"inspection_plan": {"samples": 1024, "pod": "good"}, "design_life_years": 15}
     nothing, repaired = (
         assessed(**weld, inspections=[inspection(pod="good", **result)])
-        for result in ({"found": False}, {"depth_mm": 0.5, "repair": "normal"})
+        for result in ({"found": False}, {"depth_mm": 1, "repair": "normal"})
     )
     assert (repaired.summary.governing.place, repaired.summary.governing.date) == ("repair", "2023-11-25")
     assert len(repaired.summary.inspection_plan) > len(nothing.summary.inspection_plan)
