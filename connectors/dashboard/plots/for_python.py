@@ -9,11 +9,12 @@ from connectors.dashboard.plots.figure import Plot, label
 from pipeline.errors import InputError
 
 _TITLE_HEIGHT, _LEGEND_HEIGHT = 60, 60
+_NAMES = {"whole-life": "damage", "crack-depth": "crack"}  # on the page, those names are the ids of sections
 
 
 def plotly_figure(parts: Mapping[str, Any], name: str) -> Figure:
-    """The plot of that id among a page's parts. The page's own title and legend are put into the figure."""
-    plots = {plot.id: plot for plot in _plots_in(parts)}
+    """The plot of that name among a page's parts. The page's own title and legend are put into the figure."""
+    plots = {_NAMES.get(plot.id, plot.id): plot for plot in _plots_in(parts)}
     if name not in plots:
         raise InputError(f"there is no figure {name!r}. Known here: {', '.join(plots)}.")
     plot = plots[name]

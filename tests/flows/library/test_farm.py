@@ -80,6 +80,7 @@ def test_the_spectrum_holds_the_measured_damage(farm):
 
 
 def test_every_figure_of_the_dashboard_is_plotlys_or_says_why_it_is_empty(farm):
+    assert all(farm.weld("T01", "W1").plot(name).data for name in ("damage", "probability", "ring", "crack"))
     for plot in (farm.weld("T01", "W1").plot, lambda name: farm.plot(name, "T01"), farm.plot):
         with pytest.raises(beachmark.InputError, match="Known here") as refusal:
             plot("nothing")
