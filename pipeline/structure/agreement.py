@@ -26,6 +26,7 @@ MOST_TURNED = 0.25  # what a channel may read of the motion across it: about 15 
 STILL_MPA = 0.1  # in a mode that moves less, the gauges' noise would be taken for a low gain
 FEWEST_CELLS = 200
 TAPER_CELLS = 100
+BLOCK_CELLS, BURST = 50, 4.0  # a block is noisy if it shakes this many times as much as the ring bears out
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +80,19 @@ def agreement(
     shares = ramp(2 * (np.abs(gains - SOUND_GAIN) / (leeway * SCATTER) - 1))
     correction = np.linalg.solve(axes, (gains**-shares)[:, None] * axes) if shares.any() else None
     return Agreement(True, tuple(gains.tolist()), (), correction)
+
+
+def noisy_cells(ring_cells: Floats, cells: Floats) -> Bools:
+    """Give the cells in and beside the blocks in which a sensor shakes far more than usual, and the ring does not."""
+    both = (ring_cells[0] > 0.999) & (cells[0] > 0.999)
+    whole = both.reshape(-1, BLOCK_CELLS).all(axis=1)
+    noisy = np.zeros(len(whole), bool)
+    if whole.any():
+        bends = (np.diff(own[1:].reshape(2, -1, BLOCK_CELLS), 2) for own in (ring_cells, cells))
+        ring, other = (np.einsum("cbi,cbi->b", own, own)[whole] for own in bends)
+        usual_ring, usual = (np.sort(own)[len(own) // 4] for own in (ring, other))
+        noisy[whole] = other * usual_ring > BURST**2 * usual * np.maximum(ring, usual_ring)
+    return np.repeat(np.convolve(noisy, np.ones(3), "same") > 0, BLOCK_CELLS)
 
 
 def _fault(gain: float) -> str:

@@ -17,7 +17,7 @@ from pipeline.structure.sensor_use import SCALED
 from pipeline.structure.shape import Structure
 from pipeline.structure.trust import safe_factor
 from pipeline.structure.window import Window, moment_unit, steady_factors
-from pipeline.units import SECOND_US
+from pipeline.units import RECORD_US, SECOND_US
 
 _AS_THEY_ARE = Layout.of_channels(np.eye(3), alike=False)
 
@@ -52,6 +52,9 @@ class ComputedCounter(RingCounter):
         faults = [fault for index in accelerometers for fault in readings.resolved[index].faults]
         for index, found in readings.agreements.items():
             faults += [(*fault, len(readings.resolved[index].time_us)) for fault in found.faults]
+        for index, share in readings.noisy.items():
+            count = round(share * RECORD_US / readings.resolved[index].interval_us)
+            faults += [(name, "noisy", count) for name in instruments[index].ring.gauges]
         flags = carrier.flags + ("ring_alone",) * bool(accelerometers and not set(accelerometers) & set(used))
         coverage = carrier.coverage if whole else time_covered(time_us)[0]
         return Resolved(stress, coverage, flags, tuple(faults), summary, time_us, carrier.interval_us)

@@ -13,7 +13,7 @@ from pipeline.signals.record import Resolved
 from pipeline.signals.ring import Ring
 from pipeline.signals.shifts import level_shifts
 from pipeline.signals.summary import FIRST_STEPS, FIRSTS, LAST_STEPS, LASTS, NEXT_CHANGES
-from pipeline.structure.agreement import Agreement, agreement
+from pipeline.structure.agreement import Agreement, agreement, noisy_cells
 from pipeline.structure.cells import CELL_US, add_to_cells
 from pipeline.structure.sensor_use import carrier_among
 from pipeline.structure.shape import Structure
@@ -57,6 +57,7 @@ class Readings:
     carrier: int = 0  # the ring whose stamps, level and axial stress the computed rings take
     usable: dict[int, Reading] = field(default_factory=dict)  # the carrier comes first
     agreements: dict[int, Agreement] = field(default_factory=dict)
+    noisy: dict[int, float] = field(default_factory=dict)  # the share of the record that was left out for noise
 
 
 def read_record(
@@ -73,6 +74,8 @@ def read_record(
         if index == carrier or not resolved[index].coverage or (instrument.is_ring and index < carrier):
             continue
         own = _reading(instrument, resolved[index])
+        if (noisy := noisy_cells(ring.cells, own.cells)).any():
+            own.cells[:, noisy], readings.noisy[index] = 0.0, float(noisy.mean())
         units = instruments[carrier].unit / instrument.unit
         found = agreement(structure, (ring.sensor, own.sensor), ring.cells, own.cells, units, instrument.ring)
         readings.agreements[index] = found

@@ -87,6 +87,8 @@ def _band(structure: Structure, elevation_m: float, damage: float) -> list[Spec]
     from pipeline.structure.profile import stress_profile  # a farm without a structure need not wait for scipy
 
     elevations, ranges = stress_profile(structure)
+    walls_mm = np.array([structure.section_mm(elevation)[1] for elevation in elevations])
+    ranges = ranges * np.maximum(walls_mm / 25, 1) ** 0.2  # the thickness effect of a class D weld
     near = np.argsort(np.abs(elevations - elevation_m))[:2]  # at a joint, the weld is in the weaker can
     ratio = np.maximum(ranges / ranges[near].max(), 1e-4)
     x = damage * np.concatenate([ratio**3, ratio[::-1] ** 5])

@@ -162,6 +162,15 @@ def test_a_wrong_accelerometer_is_mended_or_left_out(state, matrix, reason):
     assert 0.97 < range_ratio(stress, true[-20]) < (1.4 if reason else 1.05)
 
 
+@pytest.mark.parametrize(("noise", "seconds"), [(2.0, 60), (0.3, 8), (0.5, 350)])
+def test_a_burst_of_noise_in_an_accelerometer_makes_no_cycles(noise, seconds):
+    frame, true = sound(PARKED)
+    frame.loc[3010 : 3009 + 20 * seconds, "ay"] += np.random.default_rng(0).normal(0, noise, 20 * seconds)
+    stress, [readings] = computed(frame)
+    assert readings.noisy[1] == pytest.approx(seconds / 600, abs=0.035)
+    assert 0.98 < range_ratio(stress, true[-20]) < 1.15
+
+
 def test_the_ring_carries_on_without_a_jump_when_the_accelerometer_dies():
     frame, _ = sound(PARKED, 2)
     whole, alone = computed(frame)[0], computed(frame, accelerometer=None)[0]
