@@ -80,8 +80,8 @@ class StructureSettings(Settings):
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
         built = self.build()
-        for name, stretches in (("cans", built.cans), ("soil", built.soil)):
-            for one, next_one in pairwise(stretches):
+        for name, stretches in (("cans", self.cans), ("soil", self.soil)):
+            for one, next_one in pairwise(sorted(stretches, key=lambda stretch: stretch.from_m)):
                 if one.to_m != next_one.from_m:
                     raise ValueError(
                         f"{name}: one ends at {one.to_m:g} m and the next starts at {next_one.from_m:g} m. Let each "

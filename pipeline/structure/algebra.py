@@ -7,7 +7,8 @@ from typing import ParamSpec, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
-Arguments, Result = ParamSpec("Arguments"), TypeVar("Result")
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 _LOCK = RLock()  # the limit is the whole process's
 _controller = cache(ThreadpoolController)

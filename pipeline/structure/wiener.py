@@ -116,7 +116,8 @@ def _gains(structure: Structure, sensors: tuple[Sensor, ...], elevation_m: float
     belief = np.array([sensor.belief(HZ) for sensor in sensors])
     for index, own in enumerate(np.maximum(belief, 1e-6)):
         spectra[:, index, index] /= own**2
-    return np.linalg.solve(spectra.conj(), np.einsum("lf,ilf->fi", rest, readings.conj())[..., None])[..., 0].T
+    with_rest = np.einsum("lf,ilf->fi", rest, readings.conj())
+    return np.asarray(np.linalg.solve(spectra.conj(), with_rest[..., None])[..., 0].T, np.complex128)
 
 
 def _static(structure: Structure, sensors: tuple[Sensor, ...], elevation_m: float) -> float:

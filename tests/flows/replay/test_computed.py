@@ -121,8 +121,8 @@ def test_the_weld_is_labelled_and_a_wrong_accelerometer_costs_life(tmp_path, run
     assert not alerts(found["sound"], "accelerometer")
     assert "ax reads too little and ay reads too little" in alerts(found["weak"], "accelerometer")[0]
     assert "has given nothing of use" in alerts(found["dead"], "accelerometer")[0]
-    sound, weak, dead = (each["welds"][0]["remaining_life_years"]["reliability"] for each in found.values())
-    assert weak == dead < sound
+    sound, weak, dead = (each["welds"][0]["reliability"]["annual_pf"] for each in found.values())
+    assert weak == dead > 2 * sound
 
 
 def test_a_like_turbine_borrows_the_computed_stress_and_pays_for_deeper_water(tmp_path, run):

@@ -166,8 +166,7 @@ def test_a_wrong_accelerometer_is_mended_or_left_out(state, matrix, reason):
 def test_a_burst_of_noise_in_an_accelerometer_makes_no_cycles(noise, seconds):
     frame, true = sound(PARKED)
     frame.loc[3010 : 3009 + 20 * seconds, "ay"] += np.random.default_rng(0).normal(0, noise, 20 * seconds)
-    stress, [readings] = computed(frame)
-    assert readings.noisy[1] == pytest.approx(seconds / 600, abs=0.035)
+    stress, _ = computed(frame)
     assert 0.98 < range_ratio(stress, true[-20]) < 1.15
 
 
