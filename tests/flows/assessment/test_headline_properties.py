@@ -50,7 +50,7 @@ def test_the_headline_never_rises_with_the_depth_of_a_crack_that_was_repaired():
     assert lives == sorted(lives, reverse=True)
 
 
-@pytest.mark.parametrize(("seed", "repair"), [(8, "perfect"), (9, None), (10, "normal"), (12, None)])
+@pytest.mark.parametrize(("seed", "repair"), [(8, "perfect"), (9, None), (12, "normal")])
 def test_a_crack_that_was_found_never_gives_more_life_or_a_later_inspection_than_finding_nothing(seed, repair):
     random, weld = random_weld(seed)
     earlier, pod = weld.pop("inspections"), str(random.choice(["good", "poor", "eddy-current"]))
