@@ -9,6 +9,7 @@ import numpy as np
 from connectors.archive import Archive
 from connectors.readers import read_samples
 from pipeline.errors import InputError
+from pipeline.signals.runs import one_run_at_a_time
 from pipeline.signals.samples import Samples, merge
 
 MOST_ROWS = 2_000_000
@@ -56,9 +57,17 @@ def _read(archive: Archive, name: str) -> FirstFile:
             for chunk in reading:
                 chunks.append(chunk)
                 if sum(map(len, chunks)) >= MOST_ROWS:
-                    return FirstFile(name, merge(chunks), facts=facts, notes=notes, whole=False)
+                    return FirstFile(name, _joined(archive, chunks, notes), facts=facts, notes=notes, whole=False)
     except InputError as error:
         return FirstFile(name, problem=archive.problem(name, error))
     if not chunks or all(np.isnan(chunk.values).all() for chunk in chunks):
         return FirstFile(name, problem=f"{name}: holds no values in the wanted columns.")
-    return FirstFile(name, merge(chunks), facts=facts, notes=notes)
+    return FirstFile(name, _joined(archive, chunks, notes), facts=facts, notes=notes)
+
+
+def _joined(archive: Archive, chunks: list[Samples], notes: list[str]) -> Samples:
+    """The file as one series, as a replay would count it."""
+    samples, overlapped = one_run_at_a_time(chunks) if archive.kind == "strain" else (merge(chunks), False)
+    if overlapped:
+        notes.append("the clock steps back; of the two runs that then cover one time, only one is counted")
+    return samples

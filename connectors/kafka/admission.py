@@ -15,6 +15,7 @@ from connectors.settings.live import kafka_settings
 from connectors.settings.model import suggestion
 from connectors.settings.sources import zone_named
 from pipeline.errors import InputError
+from pipeline.signals.runs import cut_at_steps_back
 from pipeline.signals.samples import Samples, merge
 from pipeline.units import DAY_US, SECOND_US, iso
 
@@ -27,6 +28,7 @@ class Admitted:
     kind: str
     channels: tuple[str, ...]
     samples: Samples
+    runs: tuple[Samples, ...] = ()  # the same samples apart, where the clock steps back within the message
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,9 @@ class Admission:
             turbine = self._turbine(name, kind)
             channels, samples = self._samples(message, turbine, kind)
             samples, reason = self._in_time(samples, turbine, kind, now_us)
-            return Verdict(turbine.id, Admitted(turbine.id, kind, channels, self._in_order(samples)), reason)
+            once, steps_back = self._in_order(samples), (samples.time_us[1:] < samples.time_us[:-1]).any()
+            runs = tuple(cut_at_steps_back(samples)) if steps_back else ()
+            return Verdict(turbine.id, Admitted(turbine.id, kind, channels, once, runs), reason)
         except (UnusableMessageError, InputError) as error:
             reason = str(error)
         except Exception as error:  # whatever a message holds, it must not stop those behind it for good

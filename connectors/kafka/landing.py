@@ -139,7 +139,7 @@ class Landing:
     def _hold(self, record: ConsumerRecord, admitted: Admitted, now_s: float) -> None:
         key, samples = (admitted.turbine, admitted.kind), admitted.samples
         batch = self._batches.get(key) or self._batches.setdefault(key, _Batch(now_s + self._within_s))
-        batch.pieces[admitted.channels].append(samples)
+        batch.pieces[admitted.channels].extend(admitted.runs or [samples])
         batch.note(record, samples.time_us.nbytes + samples.values.nbytes)
         first_us, last_us = int(samples.time_us[0]), int(samples.time_us[-1])
         batch.first_us = min(batch.first_us, first_us)

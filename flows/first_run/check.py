@@ -27,6 +27,7 @@ from pipeline.signals.gauge_gain import record_gain_errors
 from pipeline.signals.health import of_ring
 from pipeline.signals.record import Resolved, cleaned_gauges, resolve_record
 from pipeline.signals.ring import Ring
+from pipeline.signals.runs import one_run_at_a_time
 from pipeline.signals.samples import Samples, merge
 from pipeline.signals.setup_alerts import gain_text, sensor_alerts
 from pipeline.units import RECORD_US, RECORDS_PER_DAY, SECOND_US, iso
@@ -90,7 +91,8 @@ def _source(farm: Farm, turbine: Turbine, kind: str, lines: list[str], problems:
     usable = [file.samples for file in files if file.samples]
     for file in files if usable else files[:1]:
         lines += file_lines(file, archive.request, gauges, units)
-    absent = [name for name in archive.request.columns if not any(f"column {name}" in file.facts for file in files)]
+    found = {name for name in archive.request.columns if any(f"column {name}" in file.facts for file in files)}
+    absent = archive.request.lacking(found)
     if not usable:
         problems.append(files[0].problem)
     elif absent:
@@ -105,7 +107,9 @@ def _source(farm: Farm, turbine: Turbine, kind: str, lines: list[str], problems:
             problems.append(f"{place}.date_order: {problem}")
         elif usable and not declared:
             lines.append(entry("warning", "date_order is not set, and a later file may not show the order: set it"))
-    return merge(usable) if usable else None
+    if not usable:
+        return None
+    return one_run_at_a_time(usable)[0] if archive.kind == "strain" else merge(usable)
 
 
 def _doubts_about_files(farm: Farm, turbine: Turbine, kind: str, names: list[str]) -> Iterator[str]:

@@ -99,11 +99,12 @@ def test_a_dead_letter_holds_its_offset_until_written_and_is_kept_once(farm, lan
     assert dead_letter_warnings(farm.store)["../\\x1b"].startswith("2 Kafka messages")
 
 
-def test_a_clock_that_steps_back_lands_as_a_run_of_its_own(farm, landing):
-    for offset, second in enumerate(range(0, 100, 10)):
-        landing.add(
-            record(strain(second, start=START_US / 1e6 + second - 20.3 * (second >= 60)), offset=offset), 0, NOW_US
-        )
+@pytest.mark.parametrize("seconds", [10, 100], ids=["between messages", "within one"])
+def test_a_clock_that_steps_back_lands_as_a_run_of_its_own(farm, landing, seconds):
+    stamps = [START_US / 1e6 + second - 20.3 * (second >= 60) for second in range(100)]
+    for offset, first in enumerate(range(0, 100, seconds)):
+        body = {"time": stamps[first : first + seconds], "channels": strain(first, seconds)["channels"]}
+        landing.add(record(body, offset=offset), 0, NOW_US)
     landing.land_all()
     runs = [read_landed(path, 0, ["G090"]).values[0].tolist() for path in landed_files(farm.store, "T01", "strain")]
     assert runs == [list(range(60)), list(range(60, 100))]

@@ -150,3 +150,16 @@ def test_a_ledger_of_format_1_follows_a_folder_that_moves_with_a_new_zone(tmp_pa
     edit(tmp_path, "data/", "archive/")
     store = update(edit(tmp_path, '"UTC", unit', '"+01:00", unit'))
     assert table(store, "records").start.tolist() == [START - pd.Timedelta(hours=1)]
+
+
+def test_a_replaced_gauge_gives_the_same_damage_and_no_remark(tmp_path, run):
+    save(STRAIN[:7000], tmp_path, "a.parquet")
+    write_farm(tmp_path)
+    farm = edit(tmp_path, "G330 = 330", "G330 = 330, G330b = 330")
+    save(scada_frame(2), tmp_path, "a.csv", "scada")
+    assert "no column" not in run("check", farm).out
+    save(STRAIN[7000:].rename(columns={"G330": "G330b"}), tmp_path, "b.csv")
+    store = update(farm)
+    # Where the gauges in use change, the records are joined at one level.
+    assert measured(store)[0] == pytest.approx(DAMAGE, rel=1e-2)
+    assert set(table(store, "files").notes) == set(table(store, "records")["flags"]) == {""}
