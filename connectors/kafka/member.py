@@ -5,7 +5,6 @@ import threading
 import time
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
-from difflib import get_close_matches
 
 from kafka import ConsumerRebalanceListener, KafkaAdminClient, KafkaConsumer, TopicPartition, errors
 from kafka.consumer.fetcher import ConsumerRecord
@@ -13,7 +12,7 @@ from kafka.structs import OffsetAndMetadata
 
 from connectors.kafka.bookmarks import Bookmarks
 from connectors.kafka.client import ANSWER_MS, REFUSALS, Outage, broken_connections, connect, refusal
-from connectors.kafka.probe import Probe
+from connectors.kafka.probe import Probe, name_missing_topics
 from connectors.settings.kafka import KafkaSettings
 from pipeline.errors import InputError
 
@@ -111,7 +110,8 @@ class Member:
         self._committed, self._waiting, self._epochs, self._first_ends = {}, {}, {}, None
         self._broken, partitions = broken_connections(), sorted(consumer.assignment())
         with self._joining_again_on_fault(), self._probe() as probe:
-            self._name_missing_topics({each.topic for each in partitions})
+            if undealt := [topic for topic in self._topics if all(each.topic != topic for each in partitions)]:
+                name_missing_topics(self._settings, undealt, self._stop, self._outage)
             for each in partitions:
                 offset = self._bookmarks.resume(probe, each, consumer.committed(each, timeout_ms=ANSWER_MS))
                 with suppress(KeyError, ValueError):  # it has been dealt anew meanwhile
@@ -238,21 +238,6 @@ class Member:
         self._epochs |= epochs
         before, self._broken = self._broken, broken_connections()
         return changed or self._broken != before
-
-    def _name_missing_topics(self, dealt: Collection[str]) -> None:
-        if all(topic in dealt for topic in self._topics):
-            return
-        if (admin := connect(KafkaAdminClient, self._settings, self._stop, self._outage)) is None:
-            return
-        with closing(admin):
-            present = admin.list_topics()
-        for topic in (topic for topic in self._topics if topic not in present):
-            alike = get_close_matches(topic, present, 1)
-            log.warning(
-                "The broker has no topic %r.%s Check kafka.topics; it is read once a gateway has made it.",
-                topic,
-                "".join(f" Did you mean {name!r}?" for name in alike),
-            )
 
 
 def group_is_active(settings: KafkaSettings, patience_s: float) -> bool:

@@ -1,26 +1,46 @@
 """Questions about the broker's log, asked outside the group so that they move no consumer."""
 
+import logging
 import threading
 import time
 import zlib
+from collections.abc import Sequence
+from contextlib import closing
+from difflib import get_close_matches
 
-from kafka import KafkaConsumer, TopicPartition, errors
+from kafka import KafkaAdminClient, KafkaConsumer, TopicPartition, errors
 from kafka.consumer.fetcher import ConsumerRecord
 
 from connectors.kafka.client import ANSWER_MS, Outage, connect
 from connectors.settings.kafka import KafkaSettings
 from connectors.store.offsets import Mark
 
+log = logging.getLogger(__name__)
+
 _FETCH_S = 30
 
 
+def name_missing_topics(settings: KafkaSettings, topics: Sequence[str], stop: threading.Event, outage: Outage) -> None:
+    """Warn of each of these topics that the broker does not have."""
+    if (admin := connect(KafkaAdminClient, settings, stop, outage)) is None:
+        return
+    with closing(admin):
+        present = admin.list_topics()
+    for topic in (topic for topic in topics if topic not in present):
+        hint = "".join(f" Did you mean {name!r}?" for name in get_close_matches(topic, present, 1))
+        log.warning(
+            "The broker has no topic %r.%s Check kafka.topics; it is read once a gateway has made it.", topic, hint
+        )
+
+
 def mark_of(record: ConsumerRecord) -> Mark:
+    """The message's offset, with a checksum of its time, key and value."""
     label = b"%d %b" % (record.timestamp or 0, record.key or b"")
     return Mark(record.offset, zlib.crc32(record.value or b"", zlib.crc32(label)))
 
 
 class Probe:
-    """Raises KafkaError where the broker does not answer."""
+    """A consumer without a group. Its methods raise KafkaError where the broker does not answer."""
 
     def __init__(self, settings: KafkaSettings, stop: threading.Event, outage: Outage) -> None:
         options = {"auto_offset_reset": "none", "allow_auto_create_topics": False, "metrics_enabled": False}
