@@ -156,7 +156,8 @@ def _first_frequency(turbine: Turbine, strain: Samples, lines: list[str]) -> flo
     """Gives the first frequency over a day of the first files, and adds a line on it."""
     if not turbine.rings and not turbine.accelerometers:
         return None
-    finder, found = ModeFinder(turbine), []
+    found: list[tuple[float, ...]] = []
+    finder = ModeFinder(turbine)
     channels = {spot.id: list(map(turbine.strain_columns.index, spot.columns)) for spot in turbine.measured_spots}
     for _, samples in islice(strain.split(RECORD_US), RECORDS_PER_DAY):
         modes = (finder.mode(name, samples.channels(rows), samples) for name, rows in channels.items())

@@ -65,7 +65,7 @@ def _take_over_turbine(old: TurbineStore, new: TurbineStore) -> None:
                 )
         move_assessments(transaction, old, new, {})
         # The welds are accumulated and assessed anew.
-        for folder in map(old.folder, (DAMAGE, DAYS, LATEST, FREQUENCY, FILES)):
+        for folder in map(old.folder, (DAMAGE.name, DAYS.name, LATEST, FREQUENCY, FILES)):
             for name in parquet_names(folder):
                 transaction.remove(folder / name)
         transaction.remove(old.work / "state.json")

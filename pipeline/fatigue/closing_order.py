@@ -5,6 +5,8 @@ noise, a processor guesses many branches of that stack wrongly; here each step i
 The reaches are compared as integers of the same order, which takes half the time.
 """
 
+from typing import Any
+
 import numpy as np
 
 from pipeline.arrays import Floats, Ints
@@ -12,6 +14,7 @@ from pipeline.compiled import borrowing_kernel, inline_kernel, kernel
 from pipeline.fatigue.four_point import SLACK, keep_turns
 from pipeline.fatigue.lanes import LANES, load, spread
 
+_int64: Any = np.int64  # a cast for numba; to the type checker its values are plain integers
 _BLOCK = 2048  # samples whose turning points stay in the processor's nearest cache
 _FLOOR = 6  # places below the stack, an even number, whose values let no cycle close
 _LEAST, _MAGNITUDE = np.iinfo(np.int64).min, np.iinfo(np.int64).max
@@ -28,7 +31,7 @@ def list_cycles(signal: Floats, ranges: Floats, means: Floats, stack: Ints) -> t
     for place in range(_FLOOR):
         stack[place] = _LEAST + place
     reaches[0] = signal[0]
-    side, top, closed = (spread(signal[0]), np.int64(1), np.int64(0)), np.int64(_FLOOR), np.int64(0)
+    side, top, closed = (spread(signal[0]), _int64(1), _int64(0)), _int64(_FLOOR), _int64(0)
     for first in range(0, whole + 1, _BLOCK):
         for index in range(first, min(first + _BLOCK, whole), LANES):
             side = keep_turns(load(signal, index), side, reaches)
@@ -36,7 +39,7 @@ def list_cycles(signal: Floats, ranges: Floats, means: Floats, stack: Ints) -> t
         for index in range(size):
             keys[index] = _ordered(np.float64(reaches[index] + 0.0).view(np.int64))  # the sum makes -0 into 0
         top, listed = _push(keys, size, stack, top, peaks, valleys, closed)
-        closed, side = _describe(peaks, valleys, closed, listed, ranges, means), (side[0], np.int64(0), side[2])
+        closed, side = _describe(peaks, valleys, closed, listed, ranges, means), (side[0], _int64(0), side[2])
     halves = top - _FLOOR - 1
     for half in range(halves):
         peaks[closed + half], valleys[closed + half] = stack[_FLOOR + (half + 1 & ~1)], stack[_FLOOR + (half | 1)]
@@ -70,8 +73,8 @@ def _push(keys: Ints, size: int, stack: Ints, top: int, peaks: Ints, valleys: In
     while at < size:
         value = keys[np.uint64(at)]
         last, second, third = stack[np.uint64(top - 1)], stack[np.uint64(top - 2)], stack[np.uint64(top - 3)]
-        closes = np.int64((value >= second) & (last <= third))
-        again = closes & np.int64((value >= stack[np.uint64(top - 4)]) & (third <= stack[np.uint64(top - 5)]))
+        closes = _int64((value >= second) & (last <= third))
+        again = closes & _int64((value >= stack[np.uint64(top - 4)]) & (third <= stack[np.uint64(top - 5)]))
         peaks[np.uint64(listed)], valleys[np.uint64(listed)] = (
             stack[np.uint64(top - 1 & ~1)],
             stack[np.uint64(top - 2 | 1)],
@@ -88,9 +91,9 @@ def _describe(peaks: Ints, valleys: Ints, first: int, last: int, ranges: Floats,
     kept = np.uint64(first)
     for index in range(np.uint64(first), np.uint64(last)):
         high, low = (
-            np.int64(_ordered(peaks[index])).view(np.float64),
-            -np.int64(_ordered(valleys[index])).view(np.float64),
+            _int64(_ordered(peaks[index])).view(np.float64),
+            -_int64(_ordered(valleys[index])).view(np.float64),
         )
         ranges[kept], means[kept] = high - low, (high + low) / 2
         kept += np.uint64(high > low)
-    return np.int64(kept)
+    return _int64(kept)

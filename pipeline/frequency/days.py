@@ -60,8 +60,8 @@ def daily_modes(start_us: Ints, frequency_hz: Floats, damping_ratio: Floats) -> 
     agrees = np.abs(frequency / _medians(day, frequency, len(days))[day] - 1) <= SAME_MODE
     records = np.bincount(day[agrees], minlength=len(days))
     kept = 2 * records > np.bincount(day, minlength=len(days))
-    medians = (_medians(day[agrees], values[agrees], len(days))[kept] for values in (frequency, damping))
-    return Days(days[kept] * DAY_US, *medians, records[kept])
+    hertz, ratios = (_medians(day[agrees], values[agrees], len(days))[kept] for values in (frequency, damping))
+    return Days(days[kept] * DAY_US, hertz, ratios, records[kept])
 
 
 def _medians(group: Ints, values: Floats, groups: int) -> Floats:

@@ -135,7 +135,7 @@ def whole_life(
     tables = np.array([step_tables(bins.at_hot_spot.scaled(factor), curve) for curve, factor in curves])
     step_damage = tables[..., UNFACTORED]
 
-    counted, measured, filled = np.zeros(periods), np.zeros((periods, len(LOG_FACTORS))), 1.0 * in_service
+    counted, measured, filled = np.zeros(periods), np.zeros((periods, len(LOG_FACTORS))), in_service.astype(float)
     if records is not None:
         counted = sum_by(period_of(edges_us, records.start_us), records.coverage, periods)
         measured = _measured(bins, records, edges_us, tables, phase)
@@ -152,7 +152,7 @@ def whole_life(
     from_m_s = np.array(bins.grid.from_m_s)
     by_climate = np.tensordot(site.climate.shares(from_m_s), in_wind, (0, 1))[stage] * unknown_years[:, None, None]
 
-    damages = (_damage(by, step_damage, phase) for by in (by_scada, by_climate))
+    of_scada, of_climate = (_damage(by, step_damage, phase) for by in (by_scada, by_climate))
     of_weather = at_factor(
         step_damage.reshape(-1, step_damage.shape[2]), phase[period] * len(bins.records) + of_record, log_factors
     )
@@ -165,7 +165,7 @@ def whole_life(
         from_m_s,
         wind_classes(from_m_s),
         site.climate,
-        estimate_error(site, edges_us, *damages, of_weather, filled),
+        estimate_error(site, edges_us, of_scada, of_climate, of_weather, filled),
     )
     return WholeLife(
         edges_us,

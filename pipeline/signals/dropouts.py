@@ -90,7 +90,7 @@ def _is_block_load(tears: Tears, rule: Rule) -> bool:
     if sways(tears.calm) and not rule.coarse:
         return is_even(stays) and stays.mean() > rule.spike
     is_periodic = is_even(stays[::2]) and is_even(stays[1::2])
-    return is_periodic or np.mean(stays <= rule.spike) < 0.25
+    return is_periodic or bool(np.mean(stays <= rule.spike) < 0.25)
 
 
 def _false_levels(series: Floats, least_gap: float) -> Bools | None:
@@ -104,7 +104,7 @@ def _false_levels(series: Floats, least_gap: float) -> Bools | None:
     true = levels == counts.argmax()
     stays = {level: max(last - first for first, last in spans(levels == level)) for level in _major(counts)}
     liveliest = max((series[levels == level].std() for level in stays), default=0.0)
-    is_evident = true.mean() > 0.5 and stays[counts.argmax()] >= max(stays.values()) / 2
+    is_evident = true.mean() > 0.5 and stays[int(counts.argmax())] >= max(stays.values()) / 2
     return ~true if is_evident and series[true].std() >= liveliest / 3 else None
 
 

@@ -40,7 +40,7 @@ def judge_overlap(one: Samples, other: Samples) -> Overlap:
 
 
 def channels_held(samples: Samples) -> Bools:
-    return np.isfinite(samples.values).any(axis=1)
+    return np.asarray(np.isfinite(samples.values).any(axis=1))
 
 
 def usual_step_us(time_us: Ints) -> float:

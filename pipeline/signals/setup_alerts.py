@@ -54,7 +54,7 @@ def zero_alerts(start_us: Ints, coverage: Floats, summary: Mapping[str, Floats],
         if zero is None:
             continue
         axial, *bending = zero.stress_mpa
-        parts = [f"{axial:.0f} MPa"] if ring.kind == "direct" else [f"{np.hypot(*bending):.0f} MPa of bending"]
+        parts = [f"{axial:.0f} MPa"] if ring.kind == "direct" else [f"{np.linalg.norm(bending):.0f} MPa of bending"]
         parts += [f"{axial:.0f} MPa of axial stress"] * (ring.kind == "gauges" and ring.axial)
         remedy = "" if ring.kind == "direct" else "; `beachmark zero` finds them from a yaw sweep"
         yield Alert(

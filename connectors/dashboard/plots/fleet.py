@@ -30,7 +30,8 @@ def fleet_ranking(summaries: Iterable[Summary], signatures: Signatures) -> tuple
         signature = signatures.get(summary.turbine, {}).get(summary.weld)
         found = left_out.get((summary.turbine, signature.ring)) if signature else None
         if (range_mpa := summary.equivalent_range_mpa) is not None:
-            rows.append(FleetRow(summary.turbine, summary.weld, range_mpa, summary.extrapolated, found and found.error))
+            error = found.error if found else None
+            rows.append(FleetRow(summary.turbine, summary.weld, range_mpa, summary.extrapolated, error))
     words = " ".join(f"At {ring}, {agreement}." for ring, agreement in agreements(left_out).items())
     return sorted(rows, key=lambda row: -row.equivalent_range_mpa), words
 

@@ -43,7 +43,8 @@ def direction_plot(weld: WeldView) -> Plot:
     if angles is None and rose is None:
         reason = "This weld has one angle, and no wind direction is known."
         return Plot(id, title, reason if weld.detail.bins else weld.why_empty)
-    data, text = [], "The weld has one angle."
+    data: list[Spec] = []
+    text = "The weld has one angle."
     if rose:
         wedges = _round("Wind, long term", rose.direction_deg, rose.long_term, GREY, "solid", ".1%")
         data.append(wedges | {"fill": "toself", "fillcolor": "rgba(86,180,233,0.25)"})

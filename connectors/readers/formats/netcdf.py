@@ -67,7 +67,8 @@ def _numbers(values: Any) -> np.ndarray:
 
 def _chosen(variables: Mapping[str, Any], hints: Hints) -> dict[str, int]:
     """The index that `point` picks in each dimension."""
-    point, chosen, said = dict(hints.source.point or {}), {}, []
+    chosen: dict[str, int] = {}
+    point, said = dict(hints.source.point or {}), []
     place = [next((point.pop(key) for key in keys if key in point), None) for keys in _PLACE.values()]
     if place != [None, None]:
         chosen, words = _nearest(variables, *place)

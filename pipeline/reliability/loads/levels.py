@@ -66,8 +66,9 @@ class Levels:
 
 def load_levels(records: Measured, grid: Grid, declared_us: Sequence[int]) -> Levels:
     """Hold each record's sum of range^4 against what its conditions give, and find where that ratio steps."""
-    columns = (records.start_us, records.cells, records.coverage, records.exposure, records.load)
-    start_us, cells, coverage, exposure, load = (column[records.cells < grid.size] for column in columns)
+    known = records.cells < grid.size
+    start_us, cells = records.start_us[known], records.cells[known]
+    coverage, exposure, load = records.coverage[known], records.exposure[known], records.load[known]
     groups, group_count = grid.groups(cells), grid.group_count
     expected = cell_rates(cells, load, exposure)
     say = np.divide(1, np.sqrt(expected), out=np.zeros(len(load)), where=expected > 0)
@@ -118,5 +119,5 @@ def _by_day(start_us: Ints, values: Floats, weights: Floats) -> tuple[Ints, Floa
     """Give the days that have any weight, and the two sums over each."""
     day = start_us // DAY_US
     first = day[0] if len(day) else 0
-    summed, total = np.bincount(day - first, values), np.bincount(day - first, weights)
+    summed, total = (np.bincount(day - first, each).astype(float) for each in (values, weights))
     return np.flatnonzero(total > 0) + first, summed[total > 0], total[total > 0]

@@ -57,7 +57,7 @@ class Response:
             cells,
             _directions(conditions, self.grid),
             np.where(self.grid.states(cells) == PARKED, by_state[1], by_state[0]),
-            known.any(axis=0),
+            np.asarray(known.any(axis=0)),
             shows_a_wake(known),
         )
 

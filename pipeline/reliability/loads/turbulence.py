@@ -29,7 +29,7 @@ class Usual:
 
     @property
     def has(self) -> Bools:
-        return np.isfinite(self.log_effective).any(axis=1)
+        return np.asarray(np.isfinite(self.log_effective).any(axis=1))
 
     def roughness(self, conditions: Conditions, groups: Ints) -> tuple[Floats, Bools]:
         """Give each record's terms, and which of its inputs are known: (2 x inputs that there are, records).
@@ -65,7 +65,7 @@ class Usual:
 
 def shows_a_wake(known: Bools) -> Bools:
     """Say for each record whether it has an input that a wake would raise."""
-    return known[_SHOW_A_WAKE].any(axis=0)
+    return np.asarray(known[_SHOW_A_WAKE].any(axis=0))
 
 
 def usual_inputs(conditions: Conditions, groups: Ints, count: int) -> Usual:
