@@ -202,7 +202,7 @@ class Cleaning:
             return excursions
         found = np.isin(known, np.concatenate([known[:0], *(rows for rows, _ in excursions)]))
         ticks = (self.time_us[known] - self.time_us[0]) / self.interval_us
-        false = check_again(series, ticks, found, rule)
+        false = check_again(series, ticks, found, rule, self.layout.compared)
         if false is None or self._bends_as_a_whole(gauge, known):
             return excursions
         return [(known[false], "dropout")]

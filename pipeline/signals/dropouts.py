@@ -14,6 +14,7 @@ from pipeline.signals.jumps import FEWEST_SAMPLES, Rule, Runs, spans, sways
 BLOCK = 256
 FEWEST_TEARS = 6  # fewer may be a spike and a step or two
 MANY_TEARS = 20  # a gauge with so many is given no benefit of the doubt
+TEARS_OF_NOISE = 0.06  # about half this share of white noise's large changes have two small ones beside them
 # In a Gaussian signal, sixty times the tenth percentile of the changes is 7.5 standard deviations. Half of that is
 # enough in a block that it gives several tears. The percentile holds until nine changes in ten are false.
 TIMES_THE_SMALL_CHANGES = 60.0
@@ -53,10 +54,14 @@ class Tears:
         return len(self.after)
 
 
-def check_again(series: Floats, ticks: Floats, found: Bools, rule: Rule) -> Bools | None:
-    """The samples to leave out in place of `found`, the excursions. None if those leave a sound signal."""
+def check_again(series: Floats, ticks: Floats, found: Bools, rule: Rule, compared: bool) -> Bools | None:
+    """The samples to leave out in place of `found`, the excursions. None if those leave a sound signal.
+
+    A gauge that is `compared` with others has a check of its own for noise, which makes a few tears by chance.
+    """
     tears = Tears.of(series, ticks, rule)
-    if len(tears) < FEWEST_TEARS:
+    large = np.count_nonzero(np.abs(np.diff(series)) > tears.least_size) if compared else 0
+    if len(tears) < max(FEWEST_TEARS, TEARS_OF_NOISE * large):
         return None
     if len(tears) >= MANY_TEARS:
         rule = replace(rule, min_jump=rule.min_jump / 4)

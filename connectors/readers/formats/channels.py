@@ -82,7 +82,8 @@ def tables_of(channels: Sequence[Channel], like: Table) -> Iterator[Table]:
         tables[channel.length, channel.axis, owner, channel.apart].append(channel)
     used: set[str] = set()
     for (length, axis, owner, _), members in tables.items():
-        own = [time for time in times[length] if owner in (None, time.group) and time.axis in (None, axis)]
+        own = [time for time in times[length] if owner in (None, time.group)]
+        own = [time for time in own if axis is None or time.axis in (None, axis)]
         members[:0] = own
         used.update(time.name for time in own)
     for time in (time for length in times for time in times[length] if length and time.name not in used):

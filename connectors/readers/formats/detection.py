@@ -101,7 +101,7 @@ def _on_disk(opener: Opener, path: Path | None) -> Iterator[Path]:
 
 
 def _binary(module: str, path: Path, hints: Hints) -> Iterator[Table]:
-    return import_module(f"connectors.readers.formats.{module}").read_tables(path, hints)
+    return import_module(f"{__package__}.{module}").read_tables(path, hints)
 
 
 def _zipped(path: Path, hints: Hints, layers: int) -> Iterator[Table | InputError]:

@@ -130,7 +130,10 @@ def _below_settings(rows: Rows, after: int, first: int, is_data: Callable[[Seque
     """
 
     def is_words(row: Sequence[str]) -> bool:
-        return not is_data(row) and not is_comment(row) and 2 * sum(kind_of(cell) == "text" for cell in row) > len(row)
+        is_names_again = after > 0 and row == rows[after - 1]
+        if is_data(row) or is_comment(row) or is_names_again:
+            return False
+        return 2 * sum(kind_of(cell) == "text" for cell in row) > len(row)
 
     under_way = (n for n in range(first, len(rows) - _STEADY_ROWS) if all(map(is_data, rows[n : n + _STEADY_ROWS])))
     if (steady := next(under_way, None)) is None:

@@ -31,8 +31,8 @@ def test_numbers_among_the_loggers_settings_are_no_sample(tmp_path, settings):
     np.testing.assert_array_equal(read_column(path, "SG1"), WAVE)
 
 
-def test_first_rows_are_data_though_a_blank_line_or_a_comment_follows(tmp_path):
-    for between in ("", "# paused"):
+def test_first_rows_are_data_though_a_blank_line_a_comment_or_the_names_follow(tmp_path):
+    for between in ("", "# paused", CATMAN[4]):
         path = write(tmp_path, [*CATMAN[4:], *ROWS[:2], between, *ROWS[2:]])
         np.testing.assert_array_equal(read_column(path, "SG1"), WAVE)
 
