@@ -154,6 +154,16 @@ class Ring:
     def has_replacements(self) -> bool:
         return len(self.places) < len(self.gauges)
 
+    def places_used(self, codes: Floats) -> Floats:
+        """Layouts' codes in which a gauge that has replaced another has that one's bit, as it measures that point."""
+        if not self.has_replacements:
+            return codes
+        bits = np.nan_to_num(codes).astype(np.int64)
+        for first, *later in self.places:
+            for gauge in later:
+                bits = bits & ~(1 << gauge) | (bits >> gauge & 1) << first
+        return bits.astype(np.float64)
+
     @cached_property
     def whole(self) -> Layout:
         """The layout with every channel in use."""

@@ -25,7 +25,7 @@ class Borders:
         self.apart_s = np.diff(start_us) / SECOND_US + summary["first_s"][1:] - summary["last_s"][:-1]
         self.adjacent, self.touching = self.apart_s <= ADJACENT_S, self.apart_s <= TOUCHING_S + 1e-6
         self.jumps -= self._stack(NEXT_CHANGES)[:-1] * self.adjacent[:, None]
-        self.same_gauges = np.diff(summary["gauges_used"]) == 0
+        self.same_gauges = np.diff(ring.places_used(summary["gauges_used"])) == 0
         self.stepped = self.taken_out.any(axis=1)
         change, spread = summary["change_mpa"], np.hypot(summary[DEVIATIONS[1]], summary[DEVIATIONS[2]])
         # The change that the load alone may make over each border.

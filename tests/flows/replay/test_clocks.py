@@ -160,6 +160,15 @@ def test_a_replaced_gauge_gives_the_same_damage_and_no_remark(tmp_path, run):
     assert "no column" not in run("check", farm).out
     save(STRAIN[7000:].rename(columns={"G330": "G330b"}), tmp_path, "b.csv")
     store = update(farm)
-    # Where the gauges in use change, the records are joined at one level.
-    assert measured(store)[0] == pytest.approx(DAMAGE, rel=1e-2)
+    assert measured(store)[0] == pytest.approx(DAMAGE, rel=1e-3)
     assert set(table(store, "files").notes) == set(table(store, "records")["flags"]) == {""}
+
+
+def test_a_new_gauges_undeclared_offset_is_taken_out_as_a_step(tmp_path):
+    new = STRAIN[6000:].assign(G330b=STRAIN.G330 + 80).drop(columns="G330")
+    save(STRAIN[:6000], tmp_path, "a.parquet")
+    save(new, tmp_path, "b.parquet")
+    write_farm(tmp_path)
+    assert measured(update(edit(tmp_path, "G330 = 330", "G330 = 330, G330b = 330")))[0] == pytest.approx(
+        DAMAGE, rel=0.01
+    )
