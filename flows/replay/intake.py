@@ -101,7 +101,7 @@ class Intake:
     def _first_plan(self) -> Plan:
         """The stored plan, less the files that are missing. Without a ledger, any record may rest on such a file."""
         listing, end_us = self.listing, self.state.ends_us.get(self.kind)
-        plan = stored_plan(self.state, self.kind, listing.with_digests(), listing.removed)
+        plan = stored_plan(self.state, self.kind, listing.ledger, listing.removed)
         if end_us and not (listing.ledger or listing.removed or listing.left_out):
             plan = keep_for_good(plan, [(0, end_us)])
         return self._planned(plan, listing.missing(), {})

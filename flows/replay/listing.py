@@ -1,16 +1,13 @@
 """Which of a turbine's files are new, changed or gone since the ledger was written."""
 
-from contextlib import suppress
-from dataclasses import replace
 
 import pyarrow as pa
 
 from connectors.archive import LANDED, Archive, Indexed
-from connectors.file_content import bytes_digest
 from connectors.settings.farm import Farm, Turbine
 from connectors.settings.model import digest
 from connectors.store.columns import array, rows_where
-from connectors.store.ledger import FOR_GOOD, GONE, NO_SPAN, Entry, Ledger, ledger_rows, paths_starting, to_ledgers
+from connectors.store.ledger import FOR_GOOD, GONE, NO_SPAN, Entry, ledger_rows, paths_starting, to_ledgers
 from connectors.store.store import Store
 from flows.replay.file_versions import size_and_date
 from pipeline.spans import Span, touched, union, whole_records
@@ -64,15 +61,6 @@ class Listing:
     def settings_changed(self) -> bool:
         return not all(entry.stamp.endswith(self.settings) for entry in self.ledger.values())
 
-    def with_digests(self) -> Ledger:
-        """The ledger, with the digests that format 1 lacks for the files that have not changed since."""
-        ledger = dict(self.ledger)
-        for file, entry in self.ledger.items():
-            if not entry.content and entry.span[1] and file in self.sizes and not self._rewritten(file):
-                with suppress(OSError):
-                    ledger[file] = replace(entry, content=bytes_digest(self.archive.path(file)))
-        return ledger
-
     def entry(self, file: str, found: Indexed) -> Entry:
         """The ledger's entry for a file that has just been read."""
         first_us = min((part.first_us for part in found.parts), default=0)
@@ -91,6 +79,9 @@ class Listing:
         entry = self.ledger[file]
         # A file that gave nothing is tried again each time: what stood in its way may have passed.
         if not entry.rows and (entry.problem or (entry.notes and not entry.span[1])):
+            return True
+        # Format 1 has no digests. What it counted is counted again, since its readers and its cleaning had faults.
+        if entry.span[1] and not entry.content and not file.startswith(LANDED):
             return True
         if entry.stamp == self.stamps[file]:
             return self._too_early(file, entry.span)

@@ -13,6 +13,8 @@ from connectors.store.added_columns import ADDED
 from connectors.store.raw import landed_files
 from connectors.store.raw_days import compact
 from flows.replay.turbine import replace_landed
+from pipeline.counting import RingCounter
+from pipeline.signals.samples import Samples
 from tests.farms import (
     GAUGES,
     START,
@@ -137,12 +139,33 @@ def test_a_replay_with_nothing_to_do_opens_no_source_file(tmp_path, monkeypatch)
     assert len(table(replayed(tmp_path, {}), "records")) == 1
 
 
+def as_format_1(store):
+    ledger = store / "files/T01/strain.parquet"
+    rows = pq.read_table(ledger).drop_columns(list(ADDED["files"]))
+    pq.write_table(rows.replace_schema_metadata({"beachmark_format": "1"}), ledger)
+
+
+def test_what_an_earlier_version_misread_is_counted_again_once_and_what_is_gone_is_kept(tmp_path):
+    store = replayed(tmp_path, {"a.parquet": STRAIN[:6000]})
+    (tmp_path / "data/T01/strain/a.parquet").unlink()
+    count = RingCounter.count
+
+    def misread(counter, start_us, samples, *more):
+        return count(counter, start_us, Samples(samples.time_us, samples.values / 2), *more)
+
+    with mock.patch.object(RingCounter, "count", misread):
+        replayed(tmp_path, {"b.parquet": STRAIN[6000:]})
+    assert measured(store)[0] < 0.9 * DAMAGE
+    as_format_1(store)
+    assert measured(replayed(tmp_path, {}))[0] == pytest.approx(DAMAGE, rel=1e-3)
+    with mock.patch.object(RingCounter, "count", misread):
+        assert measured(replayed(tmp_path, {}))[0] == pytest.approx(DAMAGE, rel=1e-3)
+
+
 @pytest.mark.parametrize("replay_first", [False, True])
 def test_a_ledger_of_format_1_follows_a_folder_that_moves_with_a_new_zone(tmp_path, replay_first):
     naive = STRAIN[:6000].assign(timestamp=STRAIN.timestamp.dt.tz_localize(None))
-    ledger = replayed(tmp_path, {"a.parquet": naive}) / "files/T01/strain.parquet"
-    rows = pq.read_table(ledger).drop_columns(list(ADDED["files"]))
-    pq.write_table(rows.replace_schema_metadata({"beachmark_format": "1"}), ledger)
+    as_format_1(replayed(tmp_path, {"a.parquet": naive}))
     if replay_first:  # which notes the content, so that the name may change too
         replayed(tmp_path, {})
         (tmp_path / "data/T01/strain/a.parquet").rename(tmp_path / "data/T01/strain/b.parquet")
