@@ -38,8 +38,8 @@ def free_port():
     raise OSError("no free port")
 
 
-def wait_until(condition, what, step_s=0.05):
-    deadline = time.monotonic() + PATIENCE_S
+def wait_until(condition, what, step_s=0.05, patience_s=PATIENCE_S):
+    deadline = time.monotonic() + patience_s
     while not (result := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         time.sleep(step_s)

@@ -58,7 +58,7 @@ class Server:
             [found] = self.ask("flow_runs/filter", flow_runs={"id": {"any_": [run["id"]]}})
             return found["state_type"] not in ("SCHEDULED", "PENDING", "RUNNING") and found["state_type"]
 
-        return wait_until(ended, "the flow run", 1)
+        return wait_until(ended, "the flow run", 1, 4 * PATIENCE_S)  # it may have to compile every kernel
 
     def crons_then_paused(self, deployments):
         """Paused, and any run that the clock began has ended, so that there is none beside the test's own."""
