@@ -11,12 +11,14 @@ from pipeline.reliability.climate import DesignClimate
 from pipeline.reliability.phrases import duration, percent
 from pipeline.reliability.pooling import Source
 from pipeline.reliability.sequence_lives import CrackPath
+from pipeline.reliability.uncertainty import Uncertainty
 from pipeline.reliability.whole_life import WholeLife
-from pipeline.units import RECORDS_PER_YEAR, YEAR_DAYS
+from pipeline.units import DAY_US, RECORDS_PER_YEAR, YEAR_DAYS, YEAR_US
 
 _FORECAST_DAYS = 30
 _FULL_YEAR = 0.85
 _FEW_SEASONS = 0.05
+_LONGEST_GAP_US = 14 * DAY_US
 _OUTLASTED_MINER = 3  # under a spectrum, a class D weld's crack fails at up to about 2
 
 
@@ -73,6 +75,8 @@ def crack_cautions(life: WholeLife, crack: CrackPath) -> list[Alert]:
 
 def _length(life: WholeLife) -> list[Alert]:
     bins, counted = life.bins, duration(life.bins.years)
+    if _samples_the_year(life):
+        return []
     if bins.years * YEAR_DAYS < _FORECAST_DAYS - 2:
         return [
             Alert(
@@ -97,6 +101,18 @@ def _length(life: WholeLife) -> list[Alert]:
             )
         ]
     return []
+
+
+def _samples_the_year(life: WholeLife) -> bool:
+    """Say whether the strain is spread over the whole year, and tells the stress as well as a gauge measures it.
+
+    That is the record of a logger that works in spells. Its uncertainty is raised like any other's, and `strain_gaps`
+    says how much is filled.
+    """
+    times_us = np.unique(life.bins.measured.start_us % YEAR_US)
+    spread = np.diff(times_us, append=times_us[0] + YEAR_US).max() <= _LONGEST_GAP_US
+    error = np.inf if life.loading.error is None else life.loading.error[-1]
+    return bool(spread and life.bins.by_wind and error <= Uncertainty.measurement_cov)
 
 
 def _seasons(life: WholeLife, margin: float) -> list[Alert]:
