@@ -86,7 +86,7 @@ def sentence(text: str) -> str:
     """A warning as a sentence, with plainer times, and what it has in backticks as code."""
     text = text[:1].upper() + text[1:] if re.match(r"[a-z]+[ :,]", text) else text
     text = text if text.endswith((".", "?", "!")) else f"{text}."
-    html = re.sub(r"(?<= )(\d{4}-\d\d-\d\d)T(\d\d:\d\d):00Z(?=[ ,;.])", r"<time>\1 \2</time>", str(escape(text)))
+    html = re.sub(r"(?<= )(\d{4}-\d\d-\d\d)T(\d\d:\d\d):00Z(?=[ ,;:.])", r"<time>\1 \2</time>", str(escape(text)))
     return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", html))
 
 

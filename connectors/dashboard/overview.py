@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from statistics import fmean
 
-from connectors.dashboard.standing import Standing, ranked
+from connectors.dashboard.standing import Standing, ranked, worst_by_turbine
 from pipeline.alerts import Alert, by_urgency
 
 _FIGURE = re.compile(r"(?<![\w.])\d[\d.]*")  # not the digits in a name
@@ -46,6 +46,10 @@ class Overview:
     @property
     def worst(self) -> Standing | None:
         return next((each for each in self.ranking if each.level != "unknown"), None)
+
+    @cached_property
+    def worst_by_turbine(self) -> dict[str, Standing]:
+        return worst_by_turbine(self.ranking)
 
     @property
     def verdicts(self) -> list[tuple[str, str, int]]:
@@ -95,6 +99,15 @@ class Overview:
     @property
     def other_alerts(self) -> list[AlertGroup]:
         return [kind for kind in self.alerts if not kind.alert.calls_for("alarm")]
+
+    @property
+    def has_warnings(self) -> bool:
+        """Whether any alert below the alarms is more than a note."""
+        return any(kind.alert.calls_for("warning") for kind in self.other_alerts)
+
+    @property
+    def has_short_data(self) -> bool:
+        return any(kind.alert.code == "short_data" for kind in self.alerts)
 
     @cached_property
     def bar_years(self) -> float:

@@ -33,6 +33,7 @@ _HERE = Path(__file__).parent
 class Site:
     name: str
     version: str
+    note: str = ""
 
 
 @cache
@@ -52,12 +53,14 @@ def farm_parts(
     places: Mapping[str, tuple[float, float]],
     alerts: Sequence[Alert],
     signatures: Signatures,
+    notes: Mapping[str, str],
 ) -> dict[str, Any]:
-    """What the farm's page is made of, its plots among it."""
+    """What the farm's page is made of, its plots among it. `notes` are the turbines' own, from the farm file."""
     overview = Overview(standings, alerts)
     by_load, words = fleet_ranking((standing.summary for standing in overview.ranking), signatures)
     plots = {"map": map_plot(places, overview.ranking), "fleet": fleet_plot(by_load, words)}
-    return {"overview": overview, "by_load": by_load, **plots}
+    noted = [(overview.worst_by_turbine[turbine], note) for turbine, note in notes.items()]
+    return {"overview": overview, "by_load": by_load, "noted": noted, **plots}
 
 
 def turbine_parts(welds: Sequence[WeldView]) -> dict[str, Any]:

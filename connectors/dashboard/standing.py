@@ -8,6 +8,7 @@ from typing import Literal
 
 from connectors.place_words import ENDS, PLACES
 from connectors.store.names import safe_name
+from pipeline.alerts import Alert
 from pipeline.reliability.assessment import Place, Summary
 from pipeline.units import DAY_US, YEAR_DAYS, YEAR_US, iso, to_us
 
@@ -100,8 +101,25 @@ class Standing:
         return self.level in ("act", "short")
 
     @property
+    def open_alerts(self) -> list[Alert]:
+        """The alarms and warnings that are not muted."""
+        return [alert for alert in self.summary.alerts if alert.calls_for("warning")]
+
+    @property
     def is_warned(self) -> bool:
-        return any(alert.calls_for("warning") for alert in self.summary.alerts)
+        return bool(self.open_alerts)
+
+    @property
+    def has_alarm(self) -> bool:
+        return any(alert.calls_for("alarm") for alert in self.summary.alerts)
+
+    @property
+    def earned_years(self) -> float | None:
+        """What the inspections have added to the life, if anything."""
+        without = self.summary.remaining_life_years.reliability_without_inspections
+        if self.summary.reliability.model != "inspections" or self.life_years is None or without is None:
+            return None
+        return self.life_years - without if self.life_years > without + 0.05 else None
 
     @property
     def inspection_is_due(self) -> bool:
@@ -146,6 +164,16 @@ def ranked(standings: Iterable[Standing]) -> list[Standing]:
         return level, standing.life_years or 0, -(standing.summary.reliability.annual_pf or 0)
 
     return sorted(standings, key=urgency)
+
+
+def worst_by_turbine(ranking: Iterable[Standing]) -> dict[str, Standing]:
+    """Give each turbine's most urgent weld. One without a result is worse than a sound one."""
+    worst: dict[str, Standing] = {}
+    for standing in ranking:
+        known = worst.setdefault(standing.summary.turbine, standing)
+        if known.level == "ok" and standing.level == "unknown":
+            worst[standing.summary.turbine] = standing
+    return worst
 
 
 def changes(

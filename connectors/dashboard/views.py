@@ -35,6 +35,7 @@ class WeldView:
     gauges: dict[str, float] = field(default_factory=dict)  # the angles of those on a ring
     dff: float = 1.0
     inspections: tuple[Inspection, ...] = ()
+    note: str = ""  # the turbine's
     has_scada: bool = True
     computed: bool = False
     elevation_m: float | None = None
@@ -116,10 +117,11 @@ def weld_view(
         gauges=dict(ring.gauges or {}) if ring else {},
         dff=weld.dff,
         inspections=tuple(_inspection(each) for each in done if to_us(each.date) <= (standing.as_of_us or 0)),
+        note=turbine.note,
         has_scada=turbine.scada is not None,
         computed=weld.is_computed,
         elevation_m=weld_elevation_m(turbine, weld),
-        structure=turbine.structure and turbine.structure.build(),
+        structure=turbine.structure.build() if turbine.structure else None,
         sensors=sensor_places(turbine),
     )
 

@@ -31,7 +31,7 @@ _Seen = tuple[Standing, LoadSignature | None]  # what the farm's page needs of a
 
 def publish(farm: Farm) -> Path:
     """Bring the dashboard up to date, and give its first page. A file that would not change is left alone."""
-    site, design = pages.Site(farm.name, version()), pages.design_stamp()
+    site, design = pages.Site(farm.name, version(), farm.note), pages.design_stamp()
     seen: list[_Seen] = []
     # The store is read under the lock, so that the last of two publishers writes the newest results.
     with writing(farm.dashboard) as folder:
@@ -70,7 +70,8 @@ def _farm_inputs(farm: Farm, seen: list[_Seen], status: Status) -> tuple[Any, ..
         for turbine in farm.turbines
         if turbine.latitude is not None and turbine.longitude is not None
     }
-    return [standing for standing, _ in seen], places, status.farm_alerts, signatures
+    notes = {turbine.id: turbine.note for turbine in farm.turbines if turbine.note.strip()}
+    return [standing for standing, _ in seen], places, status.farm_alerts, signatures, notes
 
 
 def weld_views(farm: Farm, turbine: Turbine, status: Status) -> list[WeldView]:

@@ -117,7 +117,7 @@ function filterRows(table) {
   const rows = [...table.tBodies[0].rows];
   let matches = 0;
   for (const row of rows) {
-    const text = `${row.cells[0].dataset.key} ${row.querySelector("a.flag")?.title ?? ""}`.toLowerCase();
+    const text = `${row.cells[0].dataset.key} ${row.lastElementChild.firstElementChild.title}`.toLowerCase();
     row.hidden = !(words.every((word) => text.includes(word)) && row.dataset.groups.split(" ").includes(show.value));
     row.classList.toggle("folded", !row.hidden && ++matches > FIRST_ROWS && !table.unfolded);
   }

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from connectors.dashboard.formats import life
 from connectors.dashboard.plots.figure import GREEN, GREY, ORANGE, RED, Plot, axis, label, points
-from connectors.dashboard.standing import Standing
+from connectors.dashboard.standing import Standing, worst_by_turbine
 
 _KM_PER_DEGREE = 111.2
 _MOST_NAMED = 30
@@ -20,11 +20,7 @@ _LEVELS = {
 def map_plot(places: Mapping[str, tuple[float, float]], ranking: Sequence[Standing]) -> Plot:
     """`places` has each turbine's latitude and longitude."""
     id, title = "map", "Turbines by their worst weld"
-    worst: dict[str, Standing] = {}
-    for standing in ranking:
-        known = worst.setdefault(standing.summary.turbine, standing)
-        if known.level == "ok" and standing.level == "unknown":
-            worst[standing.summary.turbine] = standing
+    worst = worst_by_turbine(ranking)
     placed = {turbine: place for turbine, place in places.items() if turbine in worst}
     if not placed:
         return Plot(id, title, "No turbine has a latitude and a longitude in the farm file.")
