@@ -38,8 +38,18 @@ _MOST_NAMED = 6
 
 
 def print_status(status: dict[str, Any]) -> None:
-    width = min(max(shutil.get_terminal_size((120, 24)).columns, 60), 120)
-    print(status_text(status, width))
+    print(status_text(status, _width()))
+
+
+def print_notes(of_farm: str, of_turbines: dict[str, str]) -> None:
+    """Print the notes of the farm file, where it has any."""
+    bullets = [_bullet(f"{turbine}: {note}", _width()) for turbine, note in of_turbines.items() if note]
+    if lines := [textwrap.fill(of_farm, _width())] * bool(of_farm) + bullets:
+        print("", *lines, sep="\n")
+
+
+def _width() -> int:
+    return min(max(shutil.get_terminal_size((120, 24)).columns, 60), 120)
 
 
 def status_text(status: dict[str, Any], width: int = 120) -> str:

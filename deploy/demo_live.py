@@ -2,12 +2,11 @@
 
 python deploy/demo_live.py [DIR] [--speed N]
 
-The year of SCADA and waves before the strain begins is read from files. The five days of strain come live, with
-their SCADA and waves.
+The farm is that of `beachmark demo`, and ends with the same results. Its year of history is read from files, and its
+last five days come live: strain, SCADA and waves.
 """
 
 import argparse
-import re
 import shutil
 import socket
 import subprocess
@@ -15,39 +14,47 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 from typing import Any
+
+import pyarrow.parquet as pq
 
 from connectors.demo import write_demo
 from connectors.settings.farm import Farm, load_farm
 from connectors.store.store import Store
 from pipeline.errors import InputError
-from pipeline.simulation.farm import STRAIN_START_US
-from pipeline.units import iso
+from pipeline.units import iso, to_datetime, to_us
 
 BEACHMARK = (sys.executable, "-m", "beachmark")
 BROKER = Path(__file__).parent / "kafka" / "run"
-HANDOVER = iso(STRAIN_START_US)
+LIVE_DAYS = 5
 
 
-def prepare(folder: Path, port: int) -> tuple[Path, Path]:
-    """The gateway's farm file, which has all the data, and the monitor's, which has only the history."""
-    if folder.is_dir() and any(folder.iterdir()) and not (folder / "gateway" / "simulated").is_dir():
+def prepare(folder: Path, port: int, end: date) -> tuple[Path, Path, str]:
+    """Give the gateway's farm file, with all the data, the monitor's, with the history, and where that ends."""
+    if folder.is_dir() and any(folder.iterdir()) and not any(folder.glob("gateway/**/simulated")):
         raise InputError(f"{folder}: is not the live demo's, and is left as it is. Give a new or empty folder.")
-    gateway = write_demo(folder / "gateway")
+    gateway, handover_us = write_demo(folder / "gateway", end), to_us(end - timedelta(LIVE_DAYS))
     for earlier in ("kafka", "store", "dashboard", "history"):
         shutil.rmtree(folder / earlier, ignore_errors=True)
     simulated = gateway.with_name("simulated")
-    for path in simulated.rglob("*.csv"):
-        header, *rows = path.read_text().splitlines(keepends=True)
-        history = folder / "history" / path.relative_to(simulated)
-        history.parent.mkdir(parents=True, exist_ok=True)
-        history.write_text(header + "".join(row for row in rows if row < HANDOVER))
-    text = re.sub(r'files = ".*/strain/.*\n', "", gateway.read_text()).replace('"simulated/', '"history/')
-    # The simulated days lie in the past, and would all be called stale.
+    for path in simulated.rglob("[0-9]*.*"):
+        if path.stem < iso(handover_us)[:10]:  # a file is named by its first day
+            copy_history(path, folder / "history" / path.relative_to(simulated), handover_us)
+    # The loggers work for a part of each day, and would be called stale in between.
     kafka = f'\n[kafka]\nbootstrap = "127.0.0.1:{port}"\nstale_after_minutes = 1e9\n'
-    (folder / "farm.toml").write_text(text + kafka)
-    return gateway, folder / "farm.toml"
+    (folder / "farm.toml").write_text(gateway.read_text().replace('"simulated/', '"history/') + kafka)
+    return gateway, folder / "farm.toml", iso(handover_us)
+
+
+def copy_history(path: Path, copy: Path, end_us: int) -> None:
+    copy.parent.mkdir(parents=True, exist_ok=True)
+    if path.suffix == ".parquet":
+        pq.write_table(pq.read_table(path, filters=[("timestamp", "<", to_datetime(end_us))]), copy)
+    else:
+        (header, *rows), end = path.read_text().splitlines(keepends=True), iso(end_us)
+        copy.write_text(header + "".join(row for row in rows if row < end))
 
 
 @contextmanager
@@ -74,12 +81,12 @@ def data_ends(farm: Farm, stream: subprocess.Popen[bytes]) -> dict[str, dict[str
 
 
 def send_live(
-    gateway: Path, farm: Farm, stream: subprocess.Popen[bytes], speed: float, brokers: tuple[str, str]
+    gateway: Path, farm: Farm, stream: subprocess.Popen[bytes], handover: str, speed: float, brokers: tuple[str, str]
 ) -> None:
-    while not all("metocean" in ends for ends in data_ends(farm, stream).values()):
+    while not all(data_ends(farm, stream)[each.id].keys() >= each.sources.keys() for each in farm.turbines):
         time.sleep(0.5)
-    print(f"The history is in. Sending five days at {speed:g} times real time.", file=sys.stderr)
-    pace = ("--from", HANDOVER, "--speed", speed, "--message-seconds", 120)
+    print(f"The history is in. Sending {LIVE_DAYS} days at {speed:g} times real time.", file=sys.stderr)
+    pace = ("--from", handover, "--speed", speed, "--message-seconds", 120)
     with running(*BEACHMARK, "send", gateway, *pace, *brokers) as sender:
         while sender.poll() is None:
             time.sleep(5)
@@ -95,14 +102,14 @@ def show(folder: Path, speed: float) -> int:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     print(f"Simulating a farm in {folder}, and starting Kafka on 127.0.0.1:{port}.", file=sys.stderr)
-    gateway, farm = prepare(folder, port)
+    gateway, farm, handover = prepare(folder, port, datetime.now(UTC).date())
     log, page = folder / "kafka.log", (folder / "dashboard" / "index.html").absolute().as_uri()
     brokers, place = ("--bootstrap", f"127.0.0.1:{port}"), ("--port", port, "--data", folder / "kafka")
     with log.open("w") as output, running(BROKER, *place, stdout=output, stderr=output) as broker:
         wait_for_broker(broker, log)
         print(f"Starting the stream. Its dashboard will be at {page}", file=sys.stderr)
         with running(*BEACHMARK, "stream", farm, *brokers) as stream:
-            send_live(gateway, load_farm(farm), stream, speed, brokers)
+            send_live(gateway, load_farm(farm), stream, handover, speed, brokers)
         print("A second stream takes over, reads what is left, and assesses.", file=sys.stderr)
         with running(*BEACHMARK, "stream", farm, *brokers, "--until-idle", 0, "--no-prefect") as stream:
             if stream.wait():

@@ -1,95 +1,119 @@
-"""The demo's farm: three simulated turbines in one weather, each with troubles of its own."""
+"""The demo's farm: four simulated monopiles in one weather, each with its part in the story.
 
-from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
-from datetime import datetime
+Days count from the farm's first. What happens on one depends neither on the calendar nor on how many follow, so the
+story is the same whenever the demo runs, and later days join on.
+"""
+
+from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
+from scipy.signal import lfilter
 
-from pipeline.arrays import Floats
+from pipeline.arrays import Floats, Ints
 from pipeline.signals.samples import Samples
 from pipeline.simulation.gauges import read_gauges
-from pipeline.simulation.tower import Stops, Tower, power_kw, simulate_records
+from pipeline.simulation.monopile import read_accelerometer, ring_stress
+from pipeline.simulation.spells import Spell, simulate_spell
+from pipeline.simulation.tower import CUT_IN_M_S, CUT_OUT_M_S, DEFAULT_TOWER, RATED_M_S, Tower
 from pipeline.simulation.weather import Weather, simulate_weather
-from pipeline.units import DAY_US, RECORD_US, RECORDS_PER_DAY, SECOND_US, to_us
+from pipeline.structure.shape import Structure
+from pipeline.units import RECORD_S, RECORD_US, RECORDS_PER_DAY, SECOND_US
 
 SEED = 0
-RATE_HZ = 10
-STRAIN_START_US = to_us(datetime(2024, 3, 1))
-STRAIN_DAYS, SCADA_DAYS = 5, 371
-HOUR_US = 3600 * SECOND_US
-MICROSTRAIN_PER_C = 1.8  # what a foil gauge's own compensation leaves
-
-
-def _hours(first: float, last: float) -> tuple[int, int]:
-    return STRAIN_START_US + round(first * HOUR_US), STRAIN_START_US + round(last * HOUR_US)
+RATE_HZ = 4
+DAYS = 372  # of a new demo
+DAILY_FROM = DAYS - 5  # so that the newest strain is always of the last day
+SCOUR_DAY, SCOUR_M = DAYS - 50, 3.0
+WAKE_FROM_DEG, WAKE_WIDTH_DEG = 235.0, 30.0  # the farm's rows run with the prevailing wind
+GAUGES, CHANNELS = {"G090": 90, "G210": 210, "G330": 330}, {"acc_north": 0, "acc_east": 90}
+WEIGHT_N = 5.5e6  # above the ring
 
 
 @dataclass(frozen=True)
 class DemoTurbine:
     id: str
-    tower: Tower
-    angles_deg: tuple[int, ...] = (90, 210, 330)
-    wind_share: float = 1.0  # of the free wind; less in a wake
-    stops: Stops = ()
-    logger_off: tuple[int, int] = (0, 0)
-    first_gauge_dead: tuple[int, int] = (0, 0)
-    spikes_a_day: int = 0
-
-    @property
-    def columns(self) -> tuple[str, ...]:
-        return (*(f"G{angle:03}" for angle in self.angles_deg), "steel_c")
+    logged_records: int = 0  # the last ones of a day; none without gauges
+    logs_every_days: int = 1  # until DAILY_FROM
+    wake_turbulence: float = 0.0  # the intensity that the turbine upwind adds
+    scours: bool = False
 
 
 TURBINES = (
-    DemoTurbine("T01", Tower(turbulence=0.135), stops=[_hours(33.4, 35.0)], spikes_a_day=4),
-    DemoTurbine("T02", Tower(turbulence=0.16), wind_share=0.95, logger_off=_hours(20.25, 26.5)),
-    DemoTurbine("T03", Tower(wave_moment_knm=960), (0, 90, 180, 270), first_gauge_dead=_hours(100.1, 113.7)),
+    DemoTurbine("T01", logged_records=12, logs_every_days=4),
+    DemoTurbine("T02", wake_turbulence=0.11),
+    DemoTurbine("T03", logged_records=6, logs_every_days=6, scours=True),
+    DemoTurbine("T04", wake_turbulence=0.11),
 )
 
 
-def site_weather() -> Weather:
-    """A year, and then the days with strain, in which a storm passes."""
-    records = SCADA_DAYS * RECORDS_PER_DAY
-    weather = simulate_weather(records, SEED, STRAIN_START_US - (SCADA_DAYS - STRAIN_DAYS) * DAY_US)
-    return weather.with_storm(records - 2 * RECORDS_PER_DAY, peak_m_s=27.0, hours=14.0)
+@dataclass(frozen=True)
+class Site:
+    """The farm over so many days from `first_us`. Its turbines stand on `structure`, with the sensors at `ring_m`."""
 
+    first_us: int
+    days: int
+    structure: Structure
+    ring_m: float
 
-def _own_weather(turbine: DemoTurbine, site: Weather) -> Weather:
-    random = np.random.default_rng([SEED, TURBINES.index(turbine), 3])
-    scatter = 1 + 0.02 * random.standard_normal(len(site.start_us))
-    return replace(site, wind_speed_m_s=site.wind_speed_m_s * turbine.wind_share * scatter)
+    @cached_property
+    def start_us(self) -> Ints:
+        return self.first_us + np.arange(self.days * RECORDS_PER_DAY) * RECORD_US
 
+    @cached_property
+    def weather(self) -> Weather:
+        """The free wind. It is drawn in blocks of one length, so that more days change none before them."""
+        blocks = [simulate_weather(DAYS * RECORDS_PER_DAY, SEED + block) for block in range(-(-self.days // DAYS))]
+        series = (np.concatenate([getattr(block, field.name) for block in blocks]) for field in fields(Weather)[1:])
+        return Weather(self.start_us, *(values[: len(self.start_us)] for values in series))
 
-def scada_columns(turbine: DemoTurbine, site: Weather) -> dict[str, Floats]:
-    weather = _own_weather(turbine, site)
-    return {
-        "wind_speed": weather.wind_speed_m_s.round(2),
-        "wind_direction": weather.wind_direction_deg.round() % 360,
-        "yaw": (weather.wind_direction_deg / 5).round() * 5 % 360,  # the nacelle follows in steps
-        "power": power_kw(weather, turbine.tower, turbine.stops).round(),
-    }
+    def conditions(self, turbine: DemoTurbine) -> Spell:
+        """Give what truly acts on a turbine in every record."""
+        weather, own = self.weather, TURBINES.index(turbine) + 1
+        in_wake = np.exp(-((((weather.wind_direction_deg - WAKE_FROM_DEG + 180) % 360 - 180) / WAKE_WIDTH_DEG) ** 2))
+        added = turbine.wake_turbulence * in_wake
+        wind = weather.wind_speed_m_s * (1 - 0.4 * added) * (1 + 0.02 * self._noise(own, 0))
+        ambient = 0.11 * (0.75 * wind + 3.75) * np.exp(0.18 * self._noise(0, 1, hours=8) + 0.08 * self._noise(own, 1))
+        producing = 1.0 * ((wind >= CUT_IN_M_S) & (wind <= CUT_OUT_M_S))
+        sea = weather.wave_height_m, weather.wave_period_s
+        return Spell(wind, np.hypot(ambient, added * wind), weather.wind_direction_deg, producing, *sea)
 
+    def scada_columns(self, turbine: DemoTurbine) -> dict[str, Floats]:
+        """Give the SCADA's ten-minute values, with the errors of an anemometer on a nacelle."""
+        true, own = self.conditions(turbine), TURBINES.index(turbine) + 1
+        power = (
+            true.producing * DEFAULT_TOWER.rated_power_kw * np.tanh((true.wind_speed_m_s / RATED_M_S) ** 9) ** (1 / 3)
+        )
+        return {
+            "wind_speed": (true.wind_speed_m_s * (1 + 0.02 * self._noise(own, 2))).round(2),
+            "wind_speed_sd": (true.wind_speed_sd_m_s * np.exp(0.05 * self._noise(own, 3))).round(2),
+            "wind_direction": (true.wind_direction_deg + 3 * self._noise(own, 4)).round() % 360,
+            "power": power.round(),
+        }
 
-def strain_days(turbine: DemoTurbine, site: Weather) -> Iterator[Samples]:
-    """What the logger writes each day, in the order of the turbine's columns."""
-    own, seed = _own_weather(turbine, site), SEED + TURBINES.index(turbine)
-    weather = Weather(*(getattr(own, field.name)[-STRAIN_DAYS * RECORDS_PER_DAY :] for field in fields(own)))
-    records = simulate_records(weather, turbine.tower, RATE_HZ, seed, turbine.stops)
-    random = np.random.default_rng([seed, 4])
-    for _ in range(STRAIN_DAYS):
-        day = [_logged(next(records), turbine, weather, random) for _ in range(RECORDS_PER_DAY)]
-        time_us, values = np.concatenate([part.time_us for part in day]), np.hstack([part.values for part in day])
-        spikes = random.integers(len(time_us), size=turbine.spikes_a_day)
-        values[1, spikes] += random.integers(600, 2500, len(spikes)) * random.choice([-1, 1], len(spikes))
-        yield Samples(time_us, values)
+    def logged(self, turbine: DemoTurbine, days: range) -> Samples:
+        """Give what the logger writes on these days: the GAUGES in microstrain, and then the CHANNELS in m/s2."""
+        true = self.conditions(turbine)
+        logging = [day for day in days if day >= DAILY_FROM or day % turbine.logs_every_days == 0]
+        spells = [self._logged_on(day, turbine, true) for day in logging]
+        return Samples(np.concatenate([each.time_us for each in spells]), np.hstack([each.values for each in spells]))
 
+    def _logged_on(self, day: int, turbine: DemoTurbine, true: Spell) -> Samples:
+        end = (day + 1) * RECORDS_PER_DAY
+        spell = Spell(*(getattr(true, field.name)[end - turbine.logged_records : end] for field in fields(Spell)))
+        structure = self.structure.with_scour(SCOUR_M * (turbine.scours and day >= SCOUR_DAY))
+        random = np.random.default_rng([SEED, TURBINES.index(turbine) + 1, 5, day])
+        moment, acceleration = simulate_spell(structure, self.ring_m, spell, RATE_HZ, random)
+        diameter, wall = structure.section_mm(self.ring_m)
+        stress = ring_stress(moment, diameter, wall)
+        stress[0] -= WEIGHT_N / (np.pi * (diameter - wall) * wall)
+        strain = read_gauges(stress, list(GAUGES.values()), random, Tower(diameter, wall))
+        channels = read_accelerometer(acceleration, list(CHANNELS.values()), random).round(3)
+        offsets_us = np.arange(turbine.logged_records * RECORD_S * RATE_HZ) * (SECOND_US // RATE_HZ)
+        return Samples(self.start_us[end - turbine.logged_records] + offsets_us, np.vstack([strain, channels]))
 
-def _logged(stress: Samples, turbine: DemoTurbine, weather: Weather, random: np.random.Generator) -> Samples:
-    time_us = stress.time_us
-    temperature = np.interp(time_us, weather.start_us + RECORD_US // 2, weather.temperature_c)
-    strain = read_gauges(stress.values, turbine.angles_deg, random, turbine.tower)
-    values = np.vstack([strain + MICROSTRAIN_PER_C * (temperature - 10), temperature]).round(1)
-    values[0, (time_us >= turbine.first_gauge_dead[0]) & (time_us < turbine.first_gauge_dead[1])] = 0.0
-    logged = (time_us < turbine.logger_off[0]) | (time_us >= turbine.logger_off[1])
-    return Samples(time_us, values) if logged.all() else Samples(time_us[logged], values[:, logged])
+    def _noise(self, *key: int, hours: float = 0.0) -> Floats:
+        """Give a normal series with a variance of 1, which forgets its state in that time."""
+        white = np.random.default_rng([SEED, *key, 1]).standard_normal(len(self.start_us))
+        memory = np.exp(-1 / (6 * hours)) if hours else 0.0
+        return lfilter([np.sqrt(1 - memory**2)], [1, -memory], white)

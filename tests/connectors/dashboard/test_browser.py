@@ -1,5 +1,6 @@
 """The pages in a real Chromium."""
 
+import json
 import os
 import re
 import shutil
@@ -15,7 +16,9 @@ from playwright.sync_api import sync_playwright
 
 from beachmark.cli import main
 from connectors.dashboard.server import Server
+from connectors.settings.farm import load_farm
 from flows.assessment.publish import publish
+from pipeline.simulation.farm import SCOUR_M
 from tests.connectors.dashboard import awkward, made_up
 
 pytestmark = pytest.mark.browser
@@ -92,7 +95,7 @@ def command(*arguments):
 @pytest.fixture(scope="module")
 def demo(browser, tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo")
-    command("demo", folder)
+    command("demo", folder, "--end", "2025-08-17")
     return folder
 
 
@@ -162,7 +165,7 @@ def test_the_demos_pages_draw_every_plot_and_agree_with_the_status(visit, run, d
     )
     assert sorted(map(tuple, rows)) == sorted(entries)
     assert page.get_attribute("#as-of", "value") == run("status", demo, "--json").json["as_of"]
-    assert check_figures(page) == {"map"}
+    assert check_figures(page) == {"map", "fleet"}
     check_numbers(page, entries)
     check_links(page)
     for turbine in dict(rows):
@@ -179,8 +182,57 @@ def test_the_demos_pages_draw_every_plot_and_agree_with_the_status(visit, run, d
         follow(page, page.locator("a.brand"))
     assert plots >= {
         *("ring", "whole-life", "probability", "importance", "crack-depth", "failure-diagram"),
-        *("spectrum", "wind", "wind-rate", "wind-records", "calendar", "history"),
+        *("spectrum", "wind", "wind-rate", "wind-records", "calendar"),
+        *("design", "months", "direction"),
     }
+
+
+def test_the_demo_tells_its_story(visit, run, demo):
+    status, entries = run("status", demo, "--json").json, status_entries(run, demo)
+    life = {place: weld["remaining_life_years"]["reliability"] for place, weld in entries.items()}
+    by_the_calendar = ("life_short", "inspection_overdue")
+    doubts = [each for each in status["alerts"] if each["level"] != "note" and each["code"] not in by_the_calendar]
+    assert life["T01", "Seabed"] < life["T01", "Tower"]
+    assert [alert for alert in doubts if alert["turbine"] == "T01"] == []
+    assert life["T01", "Seabed"] > 17  # what is left of the design life
+    assert entries["T01", "Seabed"]["design"]["load_ratio"] < 1
+    assert min(life, key=life.get) == ("T02", "Seabed")
+    assert 1 < life["T02", "Seabed"] < life["T04", "Seabed"] - 2
+    [alarm] = [alert for alert in doubts if alert["level"] == "alarm"]
+    assert (alarm["code"], alarm["turbine"]) == ("frequency_change", "T03")
+    assert float(re.search(r"([\d.]+) m of scour", alarm["text"])[1]) == pytest.approx(SCOUR_M, rel=0.2)
+    page = visit(index_url(demo), **PHONE)
+    assert page.locator("#notes h3").all_text_contents() == ["T01", "T02", "T03", "T04"]
+    assert "earned by inspection" in page.locator("#notes li").last.inner_text()
+    follow(page, page.locator("#notes .note a").nth(2))
+    advice = page.locator("#advice").bounding_box()
+    assert advice["y"] + advice["height"] < PHONE["viewport"]["height"]
+    assert page.evaluate("document.documentElement.scrollWidth") == PHONE["viewport"]["width"]
+
+
+@pytest.mark.parametrize(
+    ("life", "action", "reason"),
+    [
+        (0.0, "Inspect this weld now.", "is above its target"),
+        (90.0, "No inspection for fatigue is needed", "years after the design life ends"),
+    ],
+)
+def test_a_welds_page_opens_with_what_to_do_and_why(visit, tmp_path, life, action, reason):
+    farm = made_up.write_farm(tmp_path, ["T1"], placed=False)
+    made_up.store(farm, "T1", [made_up.weld("T1", life=life)])
+    page = visit(publish(farm).as_uri())
+    follow(page, page.locator("a.weld"))
+    assert page.inner_text("#advice h2").startswith(action)
+    assert reason in page.inner_text("#advice p")
+
+
+def test_notes_stay_text(visit, tmp_path):
+    path = made_up.write_farm(tmp_path, ["T1"], placed=False).path
+    note = f"note = {json.dumps(awkward.MARKUP)}\n"
+    path.write_text(note + path.read_text() + note)
+    page = visit(publish(load_farm(path)).as_uri())
+    assert page.locator(".lead, #notes p").all_text_contents() == [awkward.MARKUP] * 2
+    assert follow(page, page.locator("#notes a")).text_content(".lead") == awkward.MARKUP
 
 
 def test_the_served_map_leads_to_a_turbine(visit, demo):
