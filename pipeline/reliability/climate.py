@@ -13,12 +13,13 @@ from pipeline.units import RECORDS_PER_DAY, RECORDS_PER_YEAR, YEAR_US
 RAYLEIGH = 2.0
 FULL_YEAR = 0.9  # the share of a year's records that makes it a measured year
 
-# Without a design climate. These five are our own judgement.
+# Without a design climate. These six are our own judgement.
 _DAYS_TO_KNOW_A_MONTH = 15
 _UNSEEN_SEASON_MARGIN = 0.10  # on the scale, were no season seen
 _UNSEEN_SEASON_COV = 0.12
 _LARGEST_MEAN_COV = 0.2
 _SEASONS_FOR_A_SHAPE = (0.1, 0.5)  # the unseen shares between which the fitted shape gives way to Rayleigh's
+_YEARS_FOR_FEW_STORMS = 2  # one year with fewer storms than Rayleigh's shape gives may have been luck
 
 
 @dataclass(frozen=True)
@@ -83,9 +84,10 @@ def estimate(design: DesignClimate, start_us: Ints, wind_m_s: Floats) -> Climate
     # Each month weighs alike, so that two summers and one winter make an average year.
     weights = 1 / np.bincount(month).clip(min=_DAYS_TO_KNOW_A_MONTH * RECORDS_PER_DAY)[month]
     known = float(np.interp(unseen, _SEASONS_FOR_A_SHAPE, (1, 0)))
-    shape = design.shape or known * _shape(wind_m_s, weights) + (1 - known) * RAYLEIGH
+    own_years, listed, fitted = len(start_us) / RECORDS_PER_YEAR, design.measured_scales, _shape(wind_m_s, weights)
+    known *= min(own_years / _YEARS_FOR_FEW_STORMS, 1) if fitted > RAYLEIGH else 1
+    shape = design.shape or known * fitted + (1 - known) * RAYLEIGH
     own_scale = max(float(np.average(wind_m_s**shape, weights=weights)) ** (1 / shape), 1.0)
-    own_years, listed = len(start_us) / RECORDS_PER_YEAR, design.measured_scales
     years = own_years + len(listed)
     mean = (own_years * own_scale * (1 + _UNSEEN_SEASON_MARGIN * unseen) + sum(listed)) / years
     mean_cov = math.hypot(design.cov / math.sqrt(years), _UNSEEN_SEASON_COV * unseen * own_years / years)

@@ -38,7 +38,7 @@ class Steadiness(NamedTuple):
 
 # Our judgement: of the stress, by what the SCADA explains of it; and of the turbulence at a given wind speed.
 BY_WIND_AND_TURBULENCE, BY_WIND, WITHOUT_WIND = Steadiness(0.03, 0.01), Steadiness(0.06, 0.015), Steadiness(0.2, 0.07)
-OF_TURBULENCE = Steadiness(0.08, 0.02)
+OF_TURBULENCE = Steadiness(0.1, 0.02)
 
 
 def find_steps(
