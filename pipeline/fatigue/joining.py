@@ -46,7 +46,7 @@ def _join(
     residue, points, events = np.empty(room), np.empty(room), np.empty((3, 2 * room + entries))
     ranges, counts = np.empty(room + entries), np.empty(room + entries)
     by_record, own_classes = np.empty((4, records)), np.zeros((CLASSES, 2))
-    size, used = len(opening), int(np.int64(0))  # a literal 0 would compile `fold` a second time
+    size, used = len(opening), 0
     for index in range(size):
         residue[index] = opening[index]
     for record in range(records):

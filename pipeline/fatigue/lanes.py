@@ -165,7 +165,12 @@ def _define(operation: Callable[..., Any], result: Any, instruction: Callable[..
 
     @overload(operation)
     def select(left, right):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202 (numba compares the signatures)
-        return (lambda left, right: apply(left, right)) if left == right == _lanes else None
+        def operate(left, right):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202
+            return apply(left, right)
+
+        # Else only a counter would tell these apart in machine code, and two processes that fill one cache count alike.
+        operate.__qualname__ = f"lanes_{operation.__name__}"
+        return operate if left == right == _lanes else None
 
 
 def _less(builder: Any, left: Any, right: Any) -> Any:

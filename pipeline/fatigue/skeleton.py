@@ -95,7 +95,7 @@ def _count(stress: Floats, pairs: Floats, gate: float, row_bytes: int) -> tuple:
     small = np.empty((angles * 2 * (BANDS + 1), 2), np.float32)
     point_places, small_places = np.empty((angles, 2), np.int64), np.empty((angles, 2), np.int64)
     axial, bending_0, bending_90 = _mean(stress[0]), _mean(stress[1]), _mean(stress[2])
-    first = entries = int(np.int64(0))  # a literal 0 would compile the callees a second time
+    first = entries = 0
     for turn in range(angles):
         angle, side = in_turn(turn, angles)
         cos, sin, own, reaches, first_entry = pairs[angle, 0], pairs[angle, 1], sums[angle], sides[side], entries

@@ -324,7 +324,7 @@ def apply_events(
 ) -> None:
     """Grow a crack through events in their order. A crack that has failed stays as it was at that moment."""
     block, picked = np.zeros((1, 4)), np.empty(256, dtype=np.int64)
-    start = int(np.int64(0))  # a literal 0 would compile _coast a second time
+    start = 0
     while start < len(cycles) and crack[layout.FAILURE] == INTACT:
         stop = _coast(constants, shapes, rates, sequence, crack, (lows, highs, cycles, factor), start, picked)
         if len(trace) > 1:
