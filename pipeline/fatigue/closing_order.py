@@ -14,6 +14,8 @@ from pipeline.compiled import borrowing_kernel, inline_kernel, kernel
 from pipeline.fatigue.four_point import SLACK, keep_turns
 from pipeline.fatigue.lanes import LANES, load, spread
 
+NOT_FINITE = -1
+
 _int64: Any = np.int64  # a cast for numba; to the type checker its values are plain integers
 _BLOCK = 2048  # samples whose turning points stay in the processor's nearest cache
 _FLOOR = 6  # places below the stack, an even number, whose values let no cycle close
@@ -22,24 +24,31 @@ _LEAST, _MAGNITUDE = np.iinfo(np.int64).min, np.iinfo(np.int64).max
 
 @kernel
 def list_cycles(signal: Floats, ranges: Floats, means: Floats, stack: Ints) -> tuple[int, int]:
-    """List the closed cycles of a finite signal, then its residue's half cycles. Gives the number closed, and of all.
+    """List the closed cycles of a signal, then its residue's half cycles. Gives the number closed, and of all.
 
-    The signal has at least one sample, and the other arrays have SLACK more places.
+    The signal has at least one sample, and the other arrays have SLACK more places. Both numbers are NOT_FINITE if
+    a sample is: to find that out beforehand would take a tenth as long as the count.
     """
     reaches, peaks, valleys = np.empty(_BLOCK + SLACK), ranges.view(np.int64), means.view(np.int64)
     keys, whole = reaches.view(np.int64), len(signal) // LANES * LANES
     for place in range(_FLOOR):
         stack[place] = _LEAST + place
     reaches[0] = signal[0]
-    side, top, closed = (spread(signal[0]), _int64(1), _int64(0)), _int64(_FLOOR), _int64(0)
+    side, top, closed = (spread(signal[0]), 1, 0), _FLOOR, 0
+    finite, ones = 255, spread(1.0)
+    for index in range(whole, len(signal)):
+        finite *= signal[index] - signal[index] < 1
     for first in range(0, whole + 1, _BLOCK):
         for index in range(first, min(first + _BLOCK, whole), LANES):
-            side = keep_turns(load(signal, index), side, reaches)
+            values = load(signal, index)
+            side, finite = keep_turns(values, side, reaches), finite & (values - values < ones)
+        if finite != 255:
+            return NOT_FINITE, NOT_FINITE
         size = side[1] if first + _BLOCK <= whole else _last_turns(signal, side[1], side[2], reaches)
         for index in range(size):
-            keys[index] = _ordered(np.float64(reaches[index] + 0.0).view(np.int64))  # the sum makes -0 into 0
+            keys[index] = _ordered(_int64(np.float64(reaches[index] + 0.0).view(np.int64)))  # the sum makes -0 into 0
         top, listed = _push(keys, size, stack, top, peaks, valleys, closed)
-        closed, side = _describe(peaks, valleys, closed, listed, ranges, means), (side[0], _int64(0), side[2])
+        closed, side = _describe(peaks, valleys, closed, listed, ranges, means), (side[0], 0, side[2])
     halves = top - _FLOOR - 1
     for half in range(halves):
         peaks[closed + half], valleys[closed + half] = stack[_FLOOR + (half + 1 & ~1)], stack[_FLOOR + (half | 1)]

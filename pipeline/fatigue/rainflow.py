@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pipeline.arrays import Floats
-from pipeline.fatigue.closing_order import list_cycles
+from pipeline.fatigue.closing_order import NOT_FINITE, list_cycles
 from pipeline.fatigue.four_point import SLACK
-from pipeline.fatigue.sequence import finite_series
+from pipeline.fatigue.sequence import as_series, not_finite
 
 
 @dataclass(frozen=True)
@@ -32,10 +32,12 @@ def count_cycles(signal: ArrayLike) -> Cycles:
 
     Raises ValueError for a signal with NaN or infinite values.
     """
-    points = finite_series(signal)
+    points = as_series(signal)
     ranges, means, closed, listed = np.empty(len(points) + SLACK), np.empty(len(points) + SLACK), 0, 0
     if len(points):
         closed, listed = list_cycles(points, ranges, means, np.empty(len(points) + SLACK, np.int64))
+    if listed == NOT_FINITE:
+        raise not_finite(points)
     for values in (ranges, means):
         values.resize(listed, refcheck=False)
     counts = np.ones(listed)

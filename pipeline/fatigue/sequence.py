@@ -63,12 +63,22 @@ def history_events(signal: ArrayLike) -> Events:
 
 
 def finite_series(signal: ArrayLike) -> Floats:
+    """The signal as contiguous doubles, all of them finite."""
+    points = as_series(signal)
+    if not np.isfinite(points).all():
+        raise not_finite(points)
+    return points
+
+
+def not_finite(points: Floats) -> InputError:
+    """The error for a signal that has NaN or an infinite value."""
+    index = np.flatnonzero(~np.isfinite(points))[0]
+    return InputError(f"the signal is {points[index]} at index {index}; leave missing values out first")
+
+
+def as_series(signal: ArrayLike) -> Floats:
     """The signal as contiguous doubles. A read-only array is copied, or each kernel would compile again for it."""
     points = np.asarray(signal, np.float64)
     if points.ndim != 1:
         raise InputError(f"the signal has the shape {points.shape}; give one series of numbers")
-    points = np.require(points, requirements=["C", "W", "A"])
-    if not np.isfinite(points).all():
-        index = np.flatnonzero(~np.isfinite(points))[0]
-        raise InputError(f"the signal is {points[index]} at index {index}; leave missing values out first")
-    return points
+    return points if points.flags.carray else points.copy()

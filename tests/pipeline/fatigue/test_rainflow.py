@@ -11,6 +11,7 @@ import pytest
 import rainflow
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from numba.core.codegen import get_host_cpu_features
 
 import beachmark
 from pipeline.fatigue.curves import named_curve
@@ -177,12 +178,28 @@ def test_bad_input_is_refused_with_its_place(call, words):
         call()
 
 
-def test_a_processor_without_vector_extensions_counts_the_same(tmp_path):
+@pytest.mark.parametrize("value", [np.nan, np.inf, -np.inf])
+@pytest.mark.parametrize("index", [0, 7, 2047, 2048, 4095, 4096, 4100])
+def test_a_sample_that_is_not_finite_is_found_wherever_it_is(index, value):
+    signal = np.random.default_rng(index).normal(size=4101)
+    signal[index] = value
+    with pytest.raises(ValueError, match=f"at index {index};"):
+        beachmark.count_cycles(signal)
+
+
+@pytest.mark.parametrize("features", ["", "+avx2"])
+def test_a_processor_with_fewer_vector_extensions_counts_the_same(features, tmp_path):
+    if features and features not in get_host_cpu_features().split(","):
+        pytest.skip("this processor has no AVX2")
     program = (
         "import beachmark, numpy as np;"
         "print(beachmark.ring_damage(np.random.default_rng(4).normal(0, 9, (3, 999)), angles=1)[0])"
     )
-    environment = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": "", "NUMBA_CACHE_DIR": str(tmp_path)}
+    environment = os.environ | {
+        "NUMBA_CPU_NAME": "generic",
+        "NUMBA_CPU_FEATURES": features,
+        "NUMBA_CACHE_DIR": str(tmp_path),
+    }
     printed = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, check=True).stdout
     stress = np.random.default_rng(4).normal(0, 9, (3, 999))
     assert float(printed) == pytest.approx(one_pass_damage(at_angle(stress, 0), 1), rel=1e-11)
