@@ -3,10 +3,14 @@
 python -m benchmarks.counting
 """
 
+import os
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from numba.core.codegen import get_host_cpu_features
 from pylife.stress.rainflow import FourPointDetector, LoopValueRecorder
 
 import beachmark
@@ -74,6 +78,41 @@ def disagreement(records: Sequence[Floats]) -> tuple[float, float]:
     return max(damages), max(counts)
 
 
+def speed_over_pylife(noise_mpa: float = 0.2) -> float:
+    """How many times as fast as pyLife `ring_damage` is, with the instructions that this process may use."""
+    records = noisy_records(noise_mpa, 12)
+    rounds = [pylife_seconds(records) / cpu_seconds(beachmark.ring_damage, records) for _ in range(ROUNDS)]
+    return float(np.median(rounds))
+
+
+def instruction_sets() -> None:
+    """numba chooses its instructions once, so each set has a process. pyLife is the yardstick in each."""
+
+    def speed(**environment: str) -> float:
+        command = [sys.executable, "-c", "from benchmarks.counting import *; print(speed_over_pylife())"]
+        return float(subprocess.run(command, env=os.environ | environment, stdout=subprocess.PIPE, check=True).stdout)
+
+    features = get_host_cpu_features().split(",")
+    if "+avx2" not in features:
+        print("This processor has neither AVX2 nor AVX-512, so there are no paths to compare.")
+    elif "+avx512f" in features:
+        narrow = ["-" + name[1:] if name[1:].startswith(("avx512", "avx10", "evex")) else name for name in features]
+        wide, avx2 = speed(), speed(NUMBA_CPU_FEATURES=",".join(narrow))
+        print(f"With AVX2 alone: {wide / avx2:.2f} times the time with AVX-512 (target 1.3 or less)")
+    else:
+        avx2, plain = speed(), speed(NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES="")
+        print(f"This processor has no AVX-512. With AVX2: {plain / avx2:.2f} of the time of the plain path")
+
+
+def one_signal() -> None:
+    """`count_cycles` lists each cycle's range and mean in the order of closing, as pyLife does."""
+    short = [projections(stress)[3] for stress in noisy_records(0.2)]
+    for signals in (short, [np.concatenate(short)]):
+        jobs = pylife_count, beachmark.count_cycles
+        peer, ours = np.median([[cpu_seconds(job, signals) for job in jobs] for _ in range(3 * ROUNDS)], axis=0)
+        print(f"count_cycles on {len(signals[0]):,} noisy samples: {peer / ours:.2f} times pyLife's speed (target 2)")
+
+
 def main() -> None:
     print(f"{RECORDS} simulated records of 30,000 samples, {ANGLES} angles; CPU time for a record")
     for noise_mpa in (0.05, 0.2, 0.5):
@@ -93,6 +132,8 @@ def main() -> None:
             f"{peer / ours:.1f} times as fast (target {TARGET}); with skeletons and statistics {peer / skeletons:.1f}; "
             f"projecting alone {peer / limit:.0f}. Damage differs by {damage:.0e}, cycles by {cycles:g}."
         )
+    one_signal()
+    instruction_sets()
 
 
 if __name__ == "__main__":

@@ -1,8 +1,8 @@
 """The whole replay of one simulated turbine at 50 Hz, at the default settings, from file to dashboard.
 
-python -m benchmarks.replay [--days N]
+python -m benchmarks.replay [--days N] [--brief]
 
-A day takes 60 MB of temporary disk space.
+A day takes 60 MB of temporary disk space. `--brief` times only the replay from Parquet, on one worker and on two.
 """
 
 import argparse
@@ -14,7 +14,7 @@ from pathlib import Path
 import pyarrow.csv
 import pyarrow.parquet as pq
 
-from benchmarks.archives import DISTINCT_DAYS, replay, simulated_day, warm_up, write_farm, write_strain
+from benchmarks.archives import DISTINCT_DAYS, Cost, replay, simulated_day, warm_up, write_farm, write_strain
 from benchmarks.counting import pylife_seconds
 from connectors.settings.farm import load_farm
 from pipeline.signals.record import resolve_record
@@ -46,7 +46,7 @@ def _parsing_ms(path: Path) -> float:
     return 1e3 * (time.process_time() - start) / RECORDS_PER_DAY
 
 
-def from_parquet(folder: Path, days: int) -> float:
+def from_parquet(folder: Path, days: int, fixed: Cost, brief: bool) -> float:
     write_strain(folder / "strain", range(days), "day.parquet")
     farm, records = write_farm(folder, days), days * RECORDS_PER_DAY
     peer, one, two = peer_ms(farm), replay(farm, 1), replay(farm, 2)
@@ -54,10 +54,16 @@ def from_parquet(folder: Path, days: int) -> float:
     stored = sum(path.stat().st_size for path in (folder / "store").rglob("*.parquet"))
     raw = sum(path.stat().st_size for path in (folder / "strain").iterdir())
     print(f"{days} days from Parquet: {ours:.2f} ms of CPU a record, of which pyarrow's decoding is {parsing:.2f}")
-    print(f"  pyLife's counting alone {peer:.1f} ms; ours is {ours / peer:.2f} of that (target 0.33 or less)")
-    print(f"  two workers: {one.wall_s / two.wall_s:.2f} times as fast as one (target 1.7)")
+    print(f"  pyLife's counting alone {peer:.1f} ms; ours is {ours / peer:.2f} of that (target 0.15 on a year)")
+    running = 1e3 * (one.cpu_s - fixed.cpu_s) / records
+    print(f"    without the fixed cost {running / peer:.2f}; decoding alone {parsing / peer:.2f}")
+    print(f"  two workers: {one.wall_s / two.wall_s:.2f} times as fast as one (target 1.8 on a year)")
+    gain, busy = (one.wall_s - fixed.wall_s) / (two.wall_s - fixed.wall_s), two.cpu_s / two.wall_s
+    print(f"    without the fixed cost {gain:.2f}; {busy:.2f} cores busy; CPU {two.cpu_s / one.cpu_s:.2f} of one's")
     print(f"  a turbine-year on two cores: {two.wall_s * RECORDS_PER_YEAR / records:.0f} s; peak {two.peak_mb:.0f} MB")
     print(f"  a record: {stored / records / 1e3:.1f} kB of store, from {raw / records / 1e3:.0f} kB of Parquet")
+    if brief:
+        return peer
     again = replay(write_farm(folder, days, scf=1.3), 2, fresh=False)
     print(f"  a new SCF: {two.wall_s / again.wall_s:.1f} times as fast as the replay (target 5 on a year)")
     corroding = replay(write_farm(folder, days, curve="DNV-D-free"), 2, fresh=False)
@@ -91,11 +97,15 @@ def under_prefect(folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--days", type=int, default=365)
-    days = parser.parse_args().days
+    parser.add_argument("--brief", action="store_true")
+    options = parser.parse_args()
     with tempfile.TemporaryDirectory() as temporary:
-        print(f"Start-up, assessment and dashboard, in every figure below: {warm_up(Path(temporary)).cpu_s:.1f} s")
+        fixed = warm_up(Path(temporary))
+    print(f"The fixed cost of start-up, assessment and dashboard: {fixed.cpu_s:.1f} s")
     with tempfile.TemporaryDirectory() as temporary:
-        peer = from_parquet(Path(temporary), days)
+        peer = from_parquet(Path(temporary), options.days, fixed, options.brief)
+    if options.brief:
+        return
     with tempfile.TemporaryDirectory() as temporary:
         from_csv(Path(temporary), peer)
     with tempfile.TemporaryDirectory() as temporary:

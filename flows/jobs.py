@@ -6,6 +6,7 @@ from collections.abc import Callable
 from connectors.settings.farm import Farm
 from flows import steps
 from flows.assessment.farm import data_end
+from flows.compile_ahead import compiling_ahead
 from flows.faults import StoppedError
 from flows.notices import announcing
 from flows.workers import Pending, Result, Workers, all_cores, local_workers
@@ -18,7 +19,7 @@ def replay_job(farm: Farm, workers: int | None = None, dask: str | None = None, 
     count = workers or all_cores()
     if dask and not use_prefect:
         raise InputError("--dask runs the flow's tasks through Prefect; leave out --no-prefect.")
-    with announcing(farm):
+    with announcing(farm), compiling_ahead(min(count, all_cores())):
         if not use_prefect:
             with local_workers(count) as local:
                 steps.replay(farm, local)

@@ -1,6 +1,5 @@
 """Which of a turbine's files are new, changed or gone since the ledger was written."""
 
-
 import pyarrow as pa
 
 from connectors.archive import LANDED, Archive, Indexed
