@@ -44,7 +44,8 @@ def misfit_alerts(
         "gauge_gain" if is_ring else "accelerometer",
         f"{name} does not fit the lowest ring in {len(times)} record{'s' * (len(times) > 1)} from {iso(times[0])} to "
         f"{iso(times[-1])}: {seen}. The computed welds do without it there, on the safe side. Check the unit, the "
-        "angles and the gains of both, and the structure; `beachmark check` shows what it reads. Then replay",
+        "angles and the gains of both, and the structure: scour makes it read too much. `beachmark check` shows what "
+        "it reads. Then replay",
         since=iso(times[0]),
     )
 
