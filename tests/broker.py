@@ -13,6 +13,7 @@ import psutil
 
 ROOT = Path(__file__).parents[1]
 PATIENCE_S = 240
+PASSWORD = "only-for-this-test-7f3a"
 
 _RUN = ROOT / "deploy" / "kafka" / "run"
 _PORTS = range(10_000, 20_000)

@@ -15,7 +15,6 @@ from tests.broker import beachmark
 from tests.farms import ring_stress, save, scada_frame, strain_frame, write_farm
 from tests.stores import update
 
-PASSWORD = "only-for-this-test-7f3a"
 TABLES = ("records", "faults", "skeletons", "scada", "damage", "days")
 TURBINES = ("T01", "T02", "T03", "T04")
 

@@ -4,9 +4,9 @@ import shutil
 import pandas as pd
 import pytest
 
-from tests.broker import free_port, wait_until
+from tests.broker import PASSWORD, free_port, wait_until
 from tests.farms import START, at_angle, one_pass_damage, ring_stress
-from tests.flows.live.farms import PASSWORD, TURBINES, LiveFarm, read_table
+from tests.flows.live.farms import TURBINES, LiveFarm, read_table
 
 pytestmark = pytest.mark.kafka
 
