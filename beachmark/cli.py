@@ -9,8 +9,8 @@ from typing import Annotated
 import typer
 
 import beachmark
-from connectors.logs import set_up_logs
-from connectors.output_streams import set_up_streams
+from connectors.terminal.logs import set_up_logs
+from connectors.terminal.output_streams import set_up_streams
 from pipeline.errors import InputError
 
 COMMANDS = (

@@ -15,7 +15,7 @@ import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet as pq
 
-from flows.workers import side_by_side
+from flows.running.workers import side_by_side
 from pipeline.signals.samples import Samples
 from pipeline.simulation.gauges import simulate_gauges
 from pipeline.simulation.weather import simulate_weather

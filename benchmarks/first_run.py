@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.archives import replay, write_farm, write_strain
-from flows.workers import all_cores
+from flows.running.workers import all_cores
 
 
 def main() -> None:

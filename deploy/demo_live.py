@@ -20,7 +20,7 @@ from typing import Any
 
 import pyarrow.parquet as pq
 
-from connectors.demo import write_demo
+from connectors.demo.files import write_demo
 from connectors.settings.farm import Farm, load_farm
 from connectors.store.store import Store
 from pipeline.errors import InputError

@@ -15,10 +15,10 @@ def assess(
 ) -> None:
     """Assess every weld from what is in the store, and write the dashboard."""
     from connectors.settings.farm import load_farm
-    from connectors.status_table import print_status
+    from connectors.terminal.status_table import print_status
     from flows.assessment.farm import assessment_date
     from flows.assessment.status import farm_status
-    from flows.jobs import assess_job
+    from flows.jobs.start import assess_job
 
     farm = load_farm(farm_file)
     assess_job(farm, assessment_date(farm, as_of), use_prefect=not no_prefect)

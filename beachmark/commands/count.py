@@ -17,7 +17,7 @@ def count(
     as_json: AsJson = False,
 ) -> None:
     """Rainflow-count one column of a file, in the column's own unit."""
-    from flows.count_column import count_column, describe
+    from flows.jobs.count_column import count_column, describe
 
     result = count_column(file, column, neq, clean=not raw)
     print(json.dumps(result, indent=2) if as_json else describe(result))

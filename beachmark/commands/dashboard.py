@@ -24,7 +24,7 @@ def dashboard(
     index = publish(settings)
     if serve:
         from connectors.settings.live import latest_farm
-        from flows.metrics import metric_routes
+        from flows.watching.metrics import metric_routes
 
         server = Server(index.parent, host, port, metric_routes(latest_farm(settings)))
         print(server.url, flush=True)

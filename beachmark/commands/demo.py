@@ -21,9 +21,9 @@ def demo(
     ] = None,
 ) -> None:
     """Simulate a year of a small farm and run everything on it. A later run adds the days since."""
-    from connectors.status_table import print_notes, print_status
+    from connectors.terminal.status_table import print_notes, print_status
     from flows.assessment.status import farm_status
-    from flows.demo import run_demo
+    from flows.jobs.demo import run_demo
 
     print(f"Simulating a farm in {folder}. The first run also compiles the kernels.", file=sys.stderr)
     farm = run_demo(folder, workers, use_prefect=not no_prefect, end=end.date() if end else None)

@@ -23,10 +23,10 @@ def export(
     ] = None,
 ) -> None:
     """Print a table of the store as CSV."""
-    from connectors.csv_text import write_rows
-    from connectors.settings.dates import given_time
+    from connectors.reports.csv_text import write_rows
+    from connectors.settings.dates import given_span
     from connectors.settings.farm import load_farm
     from connectors.store.export import table_rows
 
-    span = given_time(start, "--start"), given_time(end, "--end")
+    span = given_span(start, end, ("--start", "--end"))
     write_rows(sys.stdout, table_rows(load_farm(farm_file), table, turbine, *span))

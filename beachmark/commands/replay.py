@@ -16,9 +16,9 @@ def replay(
 
     farm = load_farm(farm_file)  # before the slow imports, so that a slip in the file is told at once
 
-    from connectors.status_table import print_status
+    from connectors.terminal.status_table import print_status
     from flows.assessment.status import farm_status
-    from flows.jobs import replay_job
+    from flows.jobs.start import replay_job
 
     replay_job(farm, workers, dask, use_prefect=not no_prefect)
     print_status(farm_status(farm))

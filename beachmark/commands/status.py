@@ -30,7 +30,7 @@ def status(
 ) -> None:
     """Show the latest results and the open alerts."""
     from connectors.settings.farm import load_farm
-    from connectors.status_table import print_status
+    from connectors.terminal.status_table import print_status
     from flows.assessment.status import read_status, short_lives
 
     if as_json and metrics:
@@ -38,7 +38,7 @@ def status(
     farm = load_farm(farm_file)
     latest = read_status(farm)
     if metrics:
-        from flows.metrics import metrics_text
+        from flows.watching.metrics import metrics_text
 
         print(metrics_text(farm, latest), end="")
     elif as_json:

@@ -29,7 +29,7 @@ def stream(
     ] = False,
 ) -> None:
     """Count, accumulate, assess and publish live from Kafka, until SIGTERM or Ctrl+C."""
-    from connectors.stop_signal import stop_on_signal
+    from connectors.terminal.stop_signal import stop_on_signal
 
     with stop_on_signal() as stop:
         from connectors.settings.live import LiveSettings
@@ -41,7 +41,7 @@ def stream(
             print("\n".join(f"Cleared: {alarm}" for alarm in clear_losses(settings.farm)) or "No loss is open.")
             return
 
-        from connectors.status_table import print_status
+        from connectors.terminal.status_table import print_status
         from flows.assessment.status import farm_status
         from flows.live.stream import stream_farm
 

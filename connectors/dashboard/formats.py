@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from markupsafe import Markup, escape
 
 from pipeline.reliability.assessment import LIFE_CAP_YEARS
-from pipeline.reliability.phrases import duration
+from pipeline.reliability.quantity_words import duration
 from pipeline.units import YEAR_DAYS
 
 UNKNOWN = "–"

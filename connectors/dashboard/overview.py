@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from statistics import fmean
 
-from connectors.dashboard.standing import Standing, ranked, worst_by_turbine
+from connectors.dashboard.farm_row import Standing, ranked, worst_by_turbine
 from pipeline.alerts import Alert, by_urgency
 
 _FIGURE = re.compile(r"(?<![\w.])\d[\d.]*")  # not the digits in a name

@@ -10,6 +10,7 @@ from typing import Any
 
 import jinja2
 
+from connectors.dashboard.farm_row import Standing, turbine_folder
 from connectors.dashboard.folder import INDEX
 from connectors.dashboard.formats import FILTERS
 from connectors.dashboard.overview import Overview
@@ -20,7 +21,6 @@ from connectors.dashboard.plots.farm_map import map_plot
 from connectors.dashboard.plots.fleet import Signatures, fleet_plot, fleet_ranking
 from connectors.dashboard.plots.frequency import frequency_plot
 from connectors.dashboard.plots.height import height_plot
-from connectors.dashboard.standing import Standing, turbine_folder
 from connectors.dashboard.tables import ranking_csv, rows_csv, weld_csvs
 from connectors.dashboard.views import WeldView
 from pipeline.alerts import Alert

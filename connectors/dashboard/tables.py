@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import orjson
 
-from connectors.csv_text import cell
+from connectors.dashboard.farm_row import Change, Standing
 from connectors.dashboard.plots.calendar import counted_days
-from connectors.dashboard.standing import Change, Standing
 from connectors.dashboard.views import WeldView
+from connectors.reports.csv_text import cell
 from pipeline.reliability.loads.results import LoadDetail
 from pipeline.units import iso
 

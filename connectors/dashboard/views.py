@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from connectors.dashboard.standing import Standing
+from connectors.dashboard.farm_row import Standing
 from connectors.settings.farm import Turbine
 from connectors.settings.inspections import InspectionSettings
 from connectors.settings.places import sensor_places, weld_elevation_m

@@ -6,7 +6,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from connectors.archive import Archive
+from connectors.archive.parts import Archive
 from connectors.readers import read_samples
 from pipeline.errors import InputError
 from pipeline.signals.runs import one_run_at_a_time

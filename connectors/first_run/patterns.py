@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from connectors.archive import Archive
+from connectors.archive.parts import Archive
 from connectors.readers.times.starts import moment_in_name
 
 _YEAR = r"(?:19|20)\d\d"

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from kafka.consumer.fetcher import ConsumerRecord
 
-from connectors.archive import plausible_times
+from connectors.archive.parts import plausible_times
 from connectors.kafka import arrow_codec, json_codec
 from connectors.kafka.message import Message, Reading, UnusableMessageError, stamp_text
 from connectors.readers import mark_missing, match_columns

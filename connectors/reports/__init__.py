@@ -1,1 +1,1 @@
-"""A study's result as text, JSON and a picture."""
+"""What people are sent or handed: a study's text, JSON and picture, CSV, and notices."""

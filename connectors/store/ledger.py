@@ -32,7 +32,7 @@ class Entry:
     notes: str = ""  # one on each line
     first_us: int = 0  # its first and last sample; 0 in format 1
     last_us: int = 0
-    content: str = ""  # the digests of `connectors.file_content`, with a space between
+    content: str = ""  # the digests of `connectors.archive.file_content`, with a space between
     rolling: bool = False  # it has been written over with a later time before
     clock: str = ""  # a digest of the settings that turned its stamps into times
 

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from connectors.readers.findings import is_harmless
-from connectors.release import version
 from connectors.settings.computed import ComputedSpot
 from connectors.settings.farm import Spot, Turbine
 from connectors.settings.model import digest
+from connectors.settings.release import version
 from connectors.store.columns import array
 from connectors.store.computed import computed_alerts
 from connectors.store.files import write_text

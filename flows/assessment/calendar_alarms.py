@@ -3,7 +3,7 @@
 from connectors.settings.farm import Farm, Turbine
 from pipeline.alerts import Alert
 from pipeline.reliability.assessment import Summary
-from pipeline.reliability.phrases import duration
+from pipeline.reliability.quantity_words import duration
 from pipeline.units import DAY_US, SECOND_US, YEAR_DAYS, YEAR_US, iso
 
 _SOURCES = {"strain": "strain", "scada": "SCADA", "metocean": "wave data"}

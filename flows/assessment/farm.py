@@ -7,16 +7,17 @@ from datetime import UTC, datetime
 from functools import cached_property
 from itertools import chain
 
-from connectors.release import version
 from connectors.settings.audit import lender, settings_record
+from connectors.settings.dates import given_time
 from connectors.settings.farm import Farm, Turbine
 from connectors.settings.model import digest
+from connectors.settings.release import version
 from connectors.settings.welds import Weld
 from connectors.store.assessments import is_current, read_assessment, write_assessment
 from connectors.store.store import Store
 from flows.assessment.frequency import watch_frequency
 from flows.assessment.status import data_ends, latest, newest_data
-from flows.faults import Faults
+from flows.running.faults import Faults
 from pipeline.alerts import Alert
 from pipeline.errors import InputError
 from pipeline.reliability.assessment import Reliability, Summary, TurbineAssessment, WeldAssessment
@@ -40,10 +41,7 @@ def assessment_date(farm: Farm, text: str | None) -> int | None:
         raise InputError(f"{farm.store}: the store holds no data to assess. Run `beachmark replay` first.")
     if text is None:
         return None
-    try:
-        as_of_us = to_us(datetime.fromisoformat(text))
-    except ValueError:
-        raise InputError(f"--as-of: {text!r} is not a date. Write it as 2024-03-01 or 2024-03-01T12:00Z.") from None
+    as_of_us = given_time(text, "--as-of")
     first = min(turbine.commissioned for turbine in farm.turbines)
     if not 0 < as_of_us - to_us(first) <= _LATEST_YEARS * YEAR_US:
         raise InputError(

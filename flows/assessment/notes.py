@@ -11,11 +11,11 @@ from pipeline.fatigue.history import WeldHistory
 from pipeline.fracture.failure import CRITERIA
 from pipeline.fracture.model import CrackModel
 from pipeline.reliability.bins import Bins
-from pipeline.reliability.cautions import data_cautions, gap_cautions
+from pipeline.reliability.estimate_alerts import data_cautions, gap_cautions
 from pipeline.reliability.inspection.outlook import Outlook
 from pipeline.reliability.loads.wording import change_alerts, load_assumptions
 from pipeline.reliability.monitoring import Prognosis
-from pipeline.reliability.phrases import duration, percent
+from pipeline.reliability.quantity_words import duration, percent
 from pipeline.reliability.uncertainty import Uncertainty
 from pipeline.reliability.whole_life import WholeLife
 from pipeline.units import DAY_US, RECORD_US, floor, iso, to_us

@@ -9,12 +9,12 @@ from typing import Any
 import orjson
 
 from connectors.dashboard import pages
+from connectors.dashboard.farm_row import Standing, changes
 from connectors.dashboard.folder import INDEX, writing
-from connectors.dashboard.standing import Standing, changes
 from connectors.dashboard.tables import artifact_row
 from connectors.dashboard.views import WeldView, weld_view
-from connectors.release import version
 from connectors.settings.farm import Farm, Turbine
+from connectors.settings.release import version
 from connectors.store.assessments import LifeHistory, read_assessment, read_life_history
 from connectors.store.frequency import read_days
 from connectors.store.store import Store

@@ -6,9 +6,9 @@ from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from connectors.release import version
 from connectors.settings.audit import settings_changed
 from connectors.settings.farm import Farm, Turbine
+from connectors.settings.release import version
 from connectors.store.assessments import StoredSummary, read_summaries
 from connectors.store.frequency import read_days
 from connectors.store.intake_alerts import intake_alerts

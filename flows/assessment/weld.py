@@ -18,7 +18,7 @@ from pipeline.fatigue.history import WeldHistory
 from pipeline.reliability import assessment as results
 from pipeline.reliability import detail
 from pipeline.reliability.assessment import Detail, ProbabilityCurve, Summary, WeldAssessment
-from pipeline.reliability.cautions import crack_cautions, form_cautions, unmeasured_share
+from pipeline.reliability.estimate_alerts import crack_cautions, form_cautions, unmeasured_share
 from pipeline.reliability.monitoring import prognosis
 from pipeline.reliability.probability import LABELS, damage_band
 from pipeline.reliability.spectra import life_spectra

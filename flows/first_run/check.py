@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from connectors.archive import Archive
+from connectors.archive.parts import Archive
 from connectors.first_run.first_files import read_first_files
 from connectors.first_run.folder_dates import folder_dates
 from connectors.first_run.patterns import left_out, why_no_match

@@ -2,13 +2,13 @@
 
 import json
 from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from connectors.archive import Archive, UnreadableError
+from connectors.archive.parts import Archive, UnreadableError
+from connectors.settings.dates import given_time
 from connectors.settings.farm import Farm, Turbine
 from connectors.settings.model import suggestion
 from connectors.settings.rings import RingSettings
@@ -33,20 +33,13 @@ def zero_offsets(farm: Farm, turbine_id: str | None, ring_id: str | None, start:
     rings = [ring for ring in turbine.rings if ring_id in (None, ring.id)]
     if not rings:
         raise InputError(f"--ring: no ring {ring_id!r}. {suggestion(str(ring_id), [r.id for r in turbine.rings])}")
-    span = _time("--from", start), _time("--to", end)
+    span = given_time(start, "--from", "time"), given_time(end, "--to", "time")
     if not 0 < span[1] - span[0] <= DAY_US:
         raise InputError(
             "--to must be after --from, by a day at most. Give the times at which the sweep began and ended."
         )
     records = _read(farm, turbine, span)
     return "\n\n".join(_ring_offsets(turbine, ring, records, span) for ring in rings)
-
-
-def _time(flag: str, text: str) -> int:
-    try:
-        return to_us(datetime.fromisoformat(text))
-    except ValueError:
-        raise InputError(f"{flag}: {text!r} is not a time. Write it as 2024-03-01T14:30:00Z.") from None
 
 
 def _read(farm: Farm, turbine: Turbine, span: Span) -> list[Samples]:

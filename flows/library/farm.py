@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from connectors.settings import farm as settings
-from connectors.settings.dates import given_time
+from connectors.settings.dates import given_span
 from connectors.settings.model import named
 from connectors.store.export import table_parts
 from flows.assessment.status import read_status
@@ -44,7 +44,7 @@ class Farm:
 
     def replay(self, *, workers: int | None = None, dask: str | None = None, prefect: bool = True) -> "pd.DataFrame":
         """Count, accumulate, assess and publish whatever is new or changed, as `beachmark replay`. Gives the status."""
-        from flows.jobs import replay_job
+        from flows.jobs.start import replay_job
 
         if workers is not None and workers < 1:
             raise InputError(f"workers is {workers}; give a whole number from 1, or leave it out to use all cores")
@@ -57,7 +57,7 @@ class Farm:
         `as_of` is a date or a time, in UTC unless it has a zone. The default is the end of the data.
         """
         from flows.assessment.farm import assessment_date
-        from flows.jobs import assess_job
+        from flows.jobs.start import assess_job
 
         farm = self._settings()
         assess_job(farm, assessment_date(farm, None if as_of is None else str(as_of)), use_prefect=prefect)
@@ -75,7 +75,7 @@ class Farm:
         self, name: str, turbine: str | None = None, start: str | date | None = None, end: str | date | None = None
     ) -> "pd.DataFrame":
         """A table of the store, as `beachmark export` prints it, from `start` up to but not including `end`."""
-        span = given_time(start, "start"), given_time(end, "end")
+        span = given_span(start, end, ("start", "end"))
         return table_frame(table_parts(self._settings(), name, turbine, *span))
 
     def weld(self, turbine: str, weld: str) -> Weld:

@@ -12,12 +12,12 @@ from connectors.settings.farm import Farm, Turbine
 from connectors.store.store import Store
 from flows.assessment.farm import Round, assess_turbine
 from flows.assessment.publish import publish
-from flows.faults import Faults, StoppedError
 from flows.live.compaction import SETTLED_S, tidy_turbine
 from flows.live.lost_messages import close_filled_losses
-from flows.progress import Share
 from flows.replay.turbine import update_turbine
-from flows.workers import Workers
+from flows.running.faults import Faults, StoppedError
+from flows.running.progress import Share
+from flows.running.workers import Workers
 
 Checkpoint = Callable[[], None]  # called between pieces of work; may wait, or raise StoppedError
 

@@ -5,10 +5,10 @@ from contextvars import ContextVar
 from typing import Any
 
 from connectors.settings.live import with_brokers
-from flows.engine import Tasks, ThreadPoolTaskRunner, flow
-from flows.flow_runs import farm_run
+from flows.jobs.flow_runs import farm_run
 from flows.live import monitor
-from flows.workers import Workers, all_cores
+from flows.running.engine import Tasks, ThreadPoolTaskRunner, flow
+from flows.running.workers import Workers, all_cores
 
 # Beside the parameters, which Prefect would walk through and store with every run.
 _job: ContextVar[Callable[[], None]] = ContextVar("job")

@@ -5,7 +5,7 @@ import re
 import time
 from collections.abc import Callable
 
-from flows.workers import Workers, local_workers
+from flows.running.workers import Workers, local_workers
 
 log = logging.getLogger(__name__)
 
@@ -17,7 +17,7 @@ class Runs:
         self._farm_name = farm_name
         self._prefect_from_s = 0.0 if use_prefect else float("inf")
         if use_prefect:
-            from flows import engine
+            from flows.running import engine
 
             engine.connect()
 

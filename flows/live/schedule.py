@@ -10,10 +10,10 @@ from pathlib import Path
 from connectors.settings.farm import Farm, load_farm
 from connectors.settings.live import latest_farm, with_brokers
 from connectors.store.names import safe_name
-from flows import jobs
+from flows.jobs import start
 from flows.live import monitor
-from flows.notices import announcing, watching
-from flows.workers import all_cores, local_workers
+from flows.running.workers import all_cores, local_workers
+from flows.watching.notices import announcing, watching
 from pipeline.units import RECORD_S
 
 log = logging.getLogger(__name__)
@@ -33,8 +33,9 @@ def schedule_farm(farm: Farm, stop: threading.Event, use_prefect: bool = True) -
 def _schedule(farm: Farm, stop: threading.Event, use_prefect: bool) -> None:
     if not use_prefect:
         return _by_the_clock(partial(_monitor, farm.path), partial(_assess, farm.path), stop)
-    from flows import engine, prefect_flows
+    from flows.jobs import prefect_flows
     from flows.live import monitor_flows
+    from flows.running import engine
 
     engine.connect()
     if engine.PREFECT_API_URL.value():
@@ -45,7 +46,7 @@ def _schedule(farm: Farm, stop: threading.Event, use_prefect: bool) -> None:
 
 
 def _serve(farm: Farm, stop: threading.Event) -> None:
-    from flows import prefect_flows  # first, for Prefect's defaults
+    from flows.jobs import prefect_flows  # first, for Prefect's defaults
     from flows.live import monitor_flows
 
     # isort: split
@@ -93,4 +94,4 @@ def _monitor(path: Path) -> None:
 
 
 def _assess(path: Path) -> None:
-    jobs.assess_job(load_farm(path), use_prefect=False)
+    start.assess_job(load_farm(path), use_prefect=False)

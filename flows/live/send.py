@@ -8,20 +8,20 @@ from collections import Counter
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
-from datetime import datetime
 from itertools import chain
 from pathlib import Path
 from time import monotonic, sleep
 
-from connectors.archive import Archive, Part, ScratchError, UnreadableError
+from connectors.archive.parts import Archive, Part, ScratchError, UnreadableError
 from connectors.kafka.gateway import Gateway, Outgoing, messages
+from connectors.settings.dates import given_time
 from connectors.settings.farm import Farm, Turbine
 from connectors.settings.live import kafka_settings
 from connectors.settings.model import suggestion
 from pipeline.errors import InputError
 from pipeline.signals.samples import merge
 from pipeline.spans import FOREVER, Span
-from pipeline.units import RECORD_US, SECOND_US, to_us
+from pipeline.units import RECORD_US, SECOND_US
 
 log = logging.getLogger(__name__)
 
@@ -36,14 +36,9 @@ class Sending:
 
 
 def sent_span(start: str | None, end: str | None) -> Span:
-    return _moment("--from", start) if start else -FOREVER, _moment("--to", end) if end else FOREVER
-
-
-def _moment(option: str, text: str) -> int:
-    try:
-        return to_us(datetime.fromisoformat(text))
-    except ValueError:
-        raise InputError(f"{option}: {text!r} is not a time. Write it as 2024-03-01 or 2024-03-01T12:00Z.") from None
+    return given_time(start, "--from", "time") if start else -FOREVER, given_time(
+        end, "--to", "time"
+    ) if end else FOREVER
 
 
 def send_farm(farm: Farm, sending: Sending) -> Counter[str]:

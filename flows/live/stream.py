@@ -15,15 +15,15 @@ from connectors.settings.live import LiveSettings
 from connectors.store.store import Store
 from flows.assessment.farm import data_end
 from flows.assessment.status import LIVE_LEAD_US
-from flows.faults import StoppedError, is_disk_fault
 from flows.live import monitor
 from flows.live.compaction import SETTLED_S
 from flows.live.monitor import TurbinesFailedError
 from flows.live.runs import Runs
 from flows.live.stream_metrics import serving_metrics
-from flows.notices import announcing, watching
 from flows.replay.listing import archive_has_changed
-from flows.workers import all_cores
+from flows.running.faults import StoppedError, is_disk_fault
+from flows.running.workers import all_cores
+from flows.watching.notices import announcing, watching
 from pipeline.errors import InputError
 from pipeline.units import iso
 

@@ -12,7 +12,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
 from connectors.dashboard.server import Server
 from connectors.kafka.consumer import Pulse
 from connectors.settings.farm import Farm
-from flows.metrics import metric_routes
+from flows.watching.metrics import metric_routes
 
 log = logging.getLogger(__name__)
 

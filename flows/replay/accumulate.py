@@ -22,8 +22,8 @@ from connectors.store.store import TurbineStore
 from connectors.store.tables import DAMAGE, DAYS, RECORDS, SKELETONS, Table, month_span
 from connectors.store.tracked import checkpoint_before, damage_rows, day_rows, first_lost_month
 from connectors.store.transaction import Move, Staging
-from flows.progress import Share
-from flows.workers import Workers
+from flows.running.progress import Share
+from flows.running.workers import Workers
 from pipeline.arrays import Floats
 from pipeline.errors import InputError
 from pipeline.fatigue.curves import Curve

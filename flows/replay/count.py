@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 import pyarrow as pa
 
-from connectors.archive import Archive, Part, UnreadableError
+from connectors.archive.parts import Archive, Part, UnreadableError
 from connectors.settings.farm import Turbine
 from connectors.store.columns import array, in_time_order, rows_where, same_rows
 from connectors.store.conditions import condition_rows

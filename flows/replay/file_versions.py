@@ -2,7 +2,7 @@
 
 from pathlib import PurePath
 
-from connectors.file_content import BYTES, VALUES
+from connectors.archive.file_content import BYTES, VALUES
 from connectors.store.ledger import NO_SPAN, Entry, Ledger
 from pipeline.spans import Span
 from pipeline.units import RECORD_US, floor

@@ -11,20 +11,20 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from connectors.archive import Indexed, Part
+from connectors.archive.parts import Indexed, Part
 from connectors.settings.farm import Farm, Turbine
 from connectors.store.ledger import NO_SPAN, Entry, Ledger, write_ledger
 from connectors.store.state import State
 from connectors.store.store import Store
 from connectors.store.transaction import Transaction
-from flows.progress import Share
 from flows.replay import file_warnings
 from flows.replay.file_versions import is_untouched
 from flows.replay.listing import Listing
 from flows.replay.missing_months import deleted_months, left_by_returning_rings, still_lacking
 from flows.replay.months import Month, Months, month_tables
 from flows.replay.plan import Plan, after_counting, contest, keep_for_good, plan_intake, with_neighbours, with_work
-from flows.workers import Workers
+from flows.running.progress import Share
+from flows.running.workers import Workers
 from pipeline.spans import FOREVER, Span, of_records, overlap, touches, union, widened, within, without
 from pipeline.units import RECORD_US, floor
 

@@ -2,7 +2,7 @@
 
 import pyarrow as pa
 
-from connectors.archive import LANDED, Archive, Indexed
+from connectors.archive.parts import LANDED, Archive, Indexed
 from connectors.settings.farm import Farm, Turbine
 from connectors.settings.model import digest
 from connectors.store.columns import array, rows_where

@@ -8,7 +8,7 @@ from itertools import groupby
 
 import pyarrow as pa
 
-from connectors.archive import Archive, Part
+from connectors.archive.parts import Archive, Part
 from connectors.settings.farm import Turbine
 from connectors.store.columns import array
 from connectors.store.day_files import Rewrite
@@ -18,10 +18,10 @@ from connectors.store.state import State
 from connectors.store.store import TurbineStore
 from connectors.store.tables import FAULTS, RECORDS, TABLES, Table, month_span
 from connectors.store.transaction import Transaction
-from flows.progress import Share
 from flows.replay.count import Job, Outcome, run_job, with_new_rows
 from flows.replay.plan import Plan
-from flows.workers import Pending, Workers
+from flows.running.progress import Share
+from flows.running.workers import Pending, Workers
 from pipeline.spans import Span, days, overlap, widened, within
 from pipeline.units import DAY_US, RECORD_US, floor
 

@@ -6,7 +6,7 @@ Nothing here reads or writes. Every change to a turbine's spans of work is made 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 
-from connectors.archive import LANDED
+from connectors.archive.parts import LANDED
 from connectors.store.ledger import FOR_GOOD, Entry, Ledger
 from flows.replay import file_warnings
 from flows.replay.file_versions import found_again, is_untouched, left_behind, may_count_twice, moves_on

@@ -1,6 +1,6 @@
 """When a replay must end in an error. One bad file among good ones is a warning; no good one means bad settings."""
 
-from connectors.archive import Archive
+from connectors.archive.parts import Archive
 from connectors.settings.farm import Farm
 from connectors.store.ledger import read_ledger
 from connectors.store.store import Store

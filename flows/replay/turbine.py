@@ -3,19 +3,19 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from connectors.archive import LANDED
+from connectors.archive.parts import LANDED
 from connectors.settings.farm import Farm, Turbine
 from connectors.store.conditions import follow_sources
 from connectors.store.ledger import Entry, ledger_rows, to_ledgers, write_ledger
 from connectors.store.store import Store
-from flows.progress import Share
 from flows.replay.accumulate import accumulate
 from flows.replay.formerly import follow_former_ids
 from flows.replay.intake import Intake, stored_plan
 from flows.replay.missing_history import note_earlier_turbines, note_missing_history
 from flows.replay.plan import keep_for_good
 from flows.replay.scaled import fill_from_rings
-from flows.workers import Workers
+from flows.running.progress import Share
+from flows.running.workers import Workers
 from pipeline.spans import touches
 
 SHARES = {"scada": 0.02, "metocean": 0.01, "strain": 0.85}  # of a turbine's progress; the rest is accumulation

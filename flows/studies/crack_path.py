@@ -7,13 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from connectors.progress_bar import progress_bar
 from connectors.reports.result import StudyResult
 from connectors.reports.text import number
 from connectors.settings.model import validate
 from connectors.settings.studies.crack_path import CrackPathCase, PathStopHole, StressRanges, points_of
 from connectors.settings.studies.loads import Load
 from connectors.settings.studies.stop_hole import StopHoleCase
+from connectors.terminal.progress_bar import progress_bar
 from flows.studies.crack_model import read_crack
 from flows.studies.crack_path_report import PathJob, report, stress_panel
 from flows.studies.loads import read_loads

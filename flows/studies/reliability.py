@@ -15,8 +15,8 @@ from connectors.settings.model import validate
 from connectors.settings.studies.reliability import ReliabilityCase
 from pipeline.arrays import Floats
 from pipeline.reliability.assessment import LIFE_CAP_YEARS, SamplingCheck, Sensitivity
-from pipeline.reliability.cautions import form_cautions
 from pipeline.reliability.climate import STEADY, estimate
+from pipeline.reliability.estimate_alerts import form_cautions
 from pipeline.reliability.limit_state import UNFACTORED, Loading, climate_loading, damage_table
 from pipeline.reliability.probability import LABELS, Analysis, examine
 from pipeline.reliability.weibull import WeibullRanges

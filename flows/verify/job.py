@@ -4,14 +4,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from connectors.progress_bar import progress_bar
 from connectors.settings.farm import Farm
 from connectors.store.known_damage import Damage, remember_damage
 from connectors.store.refusals import DamagedError
 from connectors.store.store import turbine_lock
 from connectors.store.transaction import finish_commit
 from connectors.store.verification import fault_of, missing_files, stored_files, turbine_folders
-from flows.progress import Share
+from connectors.terminal.progress_bar import progress_bar
+from flows.running.progress import Share
 from pipeline.errors import InputError
 
 

@@ -9,9 +9,9 @@ from connectors.store.store import Store, write_marker
 from connectors.store.verification import MARKER
 from flows.assessment.farm import assess_turbine
 from flows.assessment.publish import publish
-from flows.jobs import all_cores, local_workers
-from flows.progress import Share
+from flows.jobs.start import all_cores, local_workers
 from flows.replay.turbine import update_turbine
+from flows.running.progress import Share
 from flows.verify.take_out import GIVEN_UP, MADE_AGAIN, NO_SOURCE, Outcome, copy_aside, take_out
 from pipeline.errors import InputError
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from connectors.archive import LANDED
+from connectors.archive.parts import LANDED
 from connectors.settings.farm import Farm, Turbine
 from connectors.store.assessments import ASSESSMENTS, LATEST
 from connectors.store.columns import array, rows_where
@@ -28,7 +28,7 @@ from connectors.store.tables import DAMAGE, DAYS, FAULTS, RECORDS, SKELETONS, TA
 from connectors.store.transaction import Transaction, day_files, finish_commit
 from flows.replay.intake import Intake
 from flows.replay.plan import spans_of
-from flows.workers import Workers
+from flows.running.workers import Workers
 from pipeline.spans import FOREVER, Span, describe, holds, overlap, union
 from pipeline.units import DAY_US, RECORD_US
 

@@ -55,7 +55,7 @@ def test_the_daily_flow_carries_the_farm_table(tmp_path, shared_data, run):
     farm.write_text(farm.read_text().replace('"T01"', '"Daily"'))
     run("replay", farm, "--no-prefect")
     run("assess", farm)
-    from flows.engine import get_client
+    from flows.running.engine import get_client
 
     with get_client(sync_client=True) as client:
         [artifact] = [found for found in client.read_artifacts() if "Daily" in str(found.data)]

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 import beachmark
-from connectors.demo import write_demo
+from connectors.demo.files import write_demo
 from tests.webhook import webhook
 from tests.wheel import ROOT
 

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Mapping, Sequence
 
+from connectors.dashboard.farm_row import Standing, worst_by_turbine
 from connectors.dashboard.formats import life
 from connectors.dashboard.plots.figure import GREEN, GREY, ORANGE, RED, Plot, axis, label, points
-from connectors.dashboard.standing import Standing, worst_by_turbine
 
 _KM_PER_DEGREE = 111.2
 _MOST_NAMED = 30

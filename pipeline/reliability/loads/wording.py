@@ -6,7 +6,7 @@ from pipeline.alerts import Alert
 from pipeline.reliability.loads.change_points import Step
 from pipeline.reliability.loads.stops import ORDINARY_DAYS
 from pipeline.reliability.loads.turbulence import INPUTS
-from pipeline.reliability.phrases import duration, percent
+from pipeline.reliability.quantity_words import duration, percent
 from pipeline.reliability.whole_life import WholeLife
 from pipeline.units import RECORDS_PER_DAY, RECORDS_PER_YEAR, iso
 

@@ -7,9 +7,9 @@ from datetime import date
 
 import numpy as np
 
-from connectors.release import version
 from connectors.settings.audit import settings_record
 from connectors.settings.farm import load_farm
+from connectors.settings.release import version
 from connectors.store.assessments import write_assessment
 from pipeline.alerts import Alert
 from pipeline.fatigue.curves import named_curve

@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from connectors.dashboard.farm_row import Standing, ranked
 from connectors.dashboard.plots import damage, loads
 from connectors.dashboard.plots.calendar import calendar_plot
 from connectors.dashboard.plots.farm_map import map_plot, offsets_km
-from connectors.dashboard.standing import Standing, ranked
 from connectors.dashboard.views import WeldView
 from pipeline.reliability.assessment import Availability, Spectrum, Summary
 from tests.connectors.dashboard import made_up

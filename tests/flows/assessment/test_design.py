@@ -5,8 +5,8 @@ import math
 import pytest
 from pydantic import ValidationError
 
+from connectors.dashboard.farm_row import Standing
 from connectors.dashboard.plots.design import design_plot
-from connectors.dashboard.standing import Standing
 from connectors.dashboard.views import WeldView
 from pipeline.units import RECORDS_PER_YEAR, YEAR_US
 from tests.assessing import CYCLES, START_US, assess, starts, strain_of, turbine_of

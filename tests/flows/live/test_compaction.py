@@ -7,7 +7,7 @@ from connectors.store.raw import land, landed_files
 from flows.live import monitor
 from flows.live.compaction import tidy_turbine
 from flows.replay.turbine import update_turbine
-from flows.workers import Workers
+from flows.running.workers import Workers
 from pipeline.signals.samples import Samples
 from pipeline.units import DAY_US
 from tests.connectors.kafka.records import START_US, live_farm

@@ -9,7 +9,7 @@ from filelock import FileLock
 
 from flows.live.runs import Runs
 from flows.live.schedule import ASSESSMENT_CRON, MONITOR_CRON
-from flows.prefect_defaults import ENVIRONMENT
+from flows.running.prefect_defaults import ENVIRONMENT
 from tests.broker import PATIENCE_S, ROOT, Process, free_port, wait_until
 from tests.webhook import SECRET, webhook
 
@@ -167,7 +167,7 @@ def test_a_step_runs_without_prefect_when_its_server_has_gone(monkeypatch):
         attempts.append(arguments)
         raise httpx.ConnectError("refused")
 
-    monkeypatch.setattr("flows.engine.connect", lambda: None)
+    monkeypatch.setattr("flows.running.engine.connect", lambda: None)
     monkeypatch.setattr("flows.live.monitor_flows.run_step", gone)
     runs = Runs("farm", use_prefect=True)
     for _ in range(2):

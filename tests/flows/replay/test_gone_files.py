@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from connectors.archive import Archive
+from connectors.archive.parts import Archive
 from connectors.settings.farm import load_farm
 from connectors.store.conditions import read_conditions
 from connectors.store.raw import land

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from flows.jobs import local_workers
+from flows.jobs.start import local_workers
 from flows.replay import intake
 from tests.farms import START, at_angle, one_pass_damage, ring_stress, save, scada_frame, strain_frame, write_farm
 from tests.stores import assert_same_tables, measured, snapshot, table, update, written_since

@@ -1,4 +1,4 @@
-from connectors.status_table import status_text
+from connectors.terminal.status_table import status_text
 from pipeline.reliability.assessment import Lives, Place, Reliability, Summary
 
 

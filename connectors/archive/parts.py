@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from connectors.file_content import bytes_digest, parquet_channels, values_digest
+from connectors.archive.file_content import bytes_digest, parquet_channels, values_digest
 from connectors.readers import Request, index_parts, read_part_runs, read_samples
 from connectors.readers.conflicting_files import conflicting_files
 from connectors.settings.farm import Farm, Turbine

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from connectors import demo
-from connectors.demo import write_demo
+from connectors.demo import files
+from connectors.demo.files import write_demo
 from connectors.settings.farm import load_farm
 from deploy import demo_live
 from pipeline.errors import InputError
@@ -83,7 +83,7 @@ def test_an_end_that_cannot_be_is_refused(tmp_path, end, words):
 
 @pytest.mark.parametrize(("edit", "old", "new"), [("", "earlier-demo", ""), ("# mine", "", "new")])
 def test_the_demo_of_the_first_release_is_kept(tmp_path, monkeypatch, edit, old, new):
-    monkeypatch.setattr(demo, "_FIRST_RELEASE_SHA256", hashlib.sha256(EARLIER.encode()).hexdigest())
+    monkeypatch.setattr(files, "_FIRST_RELEASE_SHA256", hashlib.sha256(EARLIER.encode()).hexdigest())
     for name, text in {"farm.toml": EARLIER + edit, "store": "counted", "thoughts.txt": "mine"}.items():
         (tmp_path / name).write_text(text)
     assert write_demo(tmp_path, END) == write_demo(tmp_path, END + timedelta(1)) == tmp_path / new / "farm.toml"

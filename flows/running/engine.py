@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from flows import prefect_defaults  # noqa: F401
+from flows.running import prefect_defaults  # noqa: F401
 
 # isort: split
 import httpx
@@ -20,8 +20,8 @@ from prefect.context import get_settings_context
 from prefect.settings import PREFECT_API_URL, temporary_settings
 from prefect.task_runners import ThreadPoolTaskRunner
 
-from flows.cluster import cluster_threads
-from flows.workers import Pending, Result, Workers
+from flows.running.cluster import cluster_threads
+from flows.running.workers import Pending, Result, Workers
 from pipeline.errors import InputError
 
 log = logging.getLogger(__name__)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pipeline.reliability.cautions import data_cautions
+from pipeline.reliability.estimate_alerts import data_cautions
 from pipeline.units import RECORDS_PER_DAY
 from tests.pipeline.reliability.loads import towers
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from connectors.release import version
-from flows import prefect_defaults  # noqa: F401  (so a worker that runs `_look` reports no usage)
+from connectors.settings.release import version
+from flows.running import prefect_defaults  # noqa: F401  (so a worker that runs `_look` reports no usage)
 from pipeline.errors import InputError
 
 PATIENCE_S = 10.0

@@ -7,9 +7,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from connectors.notify import addresses
+from connectors.reports.notify import addresses
 from connectors.settings.farm import load_farm
-from flows import notices
+from flows.watching import notices
 from pipeline.alerts import Alert, Muting
 from pipeline.errors import InputError
 from tests.broker import wait_until

@@ -109,7 +109,7 @@ def test_a_killed_replay_takes_its_embedded_server_along(tmp_path):
 
 
 def test_a_scheduler_that_does_not_answer_is_named(tmp_path, run, monkeypatch):
-    monkeypatch.setattr("flows.cluster.PATIENCE_S", 0.2)
+    monkeypatch.setattr("flows.running.cluster.PATIENCE_S", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"

@@ -8,7 +8,7 @@ from contextlib import suppress
 import psutil
 import pytest
 
-from flows import compile_ahead
+from flows.running import compile_ahead
 from pipeline.replay_kernels import STEPS
 from tests.farms import ring_stress, save, strain_frame, write_farm
 

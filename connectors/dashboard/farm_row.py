@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
-from connectors.place_words import ENDS, PLACES
+from connectors.reports.place_words import ENDS, PLACES
 from connectors.store.names import safe_name
 from pipeline.alerts import Alert
 from pipeline.reliability.assessment import Place, Summary

@@ -15,7 +15,7 @@ def test_a_replay_starts_the_embedded_server_only_if_there_is_something_to_count
     def started():
         raise InputError("the server was started")
 
-    monkeypatch.setattr("flows.engine.connect", started)
+    monkeypatch.setattr("flows.running.engine.connect", started)
     frame, farm = strain_frame(ring_stress(1200)), write_farm(tmp_path)
     save(frame[:1200], tmp_path, "a.parquet")
     first = run("replay", farm, "--no-prefect").out
@@ -32,7 +32,7 @@ def test_a_replay_starts_the_embedded_server_only_if_there_is_something_to_count
     ("status", "words"), [(401, "PREFECT_API_AUTH_STRING"), (404, "ends in /api"), (200, "profile")]
 )
 def test_a_remote_server_is_named_without_its_password_and_a_refusal_has_a_remedy(status, words, caplog, monkeypatch):
-    from flows import engine
+    from flows.running import engine
 
     class Answer(BaseHTTPRequestHandler):
         def do_GET(self):

@@ -3,20 +3,20 @@
 from collections.abc import Callable
 from functools import partial
 
-from connectors.progress_bar import progress_bar
 from connectors.settings.farm import Farm, Turbine
 from connectors.store.conditions import follow_sources
 from connectors.store.store import Store
+from connectors.terminal.progress_bar import progress_bar
 from flows.assessment.farm import assess_farm
 from flows.assessment.publish import publish
-from flows.faults import Faults
-from flows.progress import Share
 from flows.replay.accumulate import accumulate
 from flows.replay.formerly import follow_former_ids
 from flows.replay.missing_history import note_earlier_turbines
 from flows.replay.refusals import require_readable, require_strain
 from flows.replay.turbine import update_turbine
-from flows.workers import Workers, all_cores, side_by_side
+from flows.running.faults import Faults
+from flows.running.progress import Share
+from flows.running.workers import Workers, all_cores, side_by_side
 from pipeline.errors import InputError
 
 CLOSING = ("assess", "publish")  # the steps that every replay takes, whatever has changed

@@ -5,7 +5,7 @@ import textwrap
 from collections import Counter, defaultdict
 from typing import Any
 
-from connectors.place_words import PLACES
+from connectors.reports.place_words import PLACES
 from pipeline.reliability.assessment import LIFE_CAP_YEARS
 
 # Two lines of heading, and the side that the column keeps to.

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from connectors.archive import Archive
+from connectors.archive.parts import Archive
 from connectors.settings.farm import load_farm
 from pipeline.units import DAY_US
 from tests.farms import START, ring_stress, save, scada_frame, strain_frame, write_farm

@@ -2,11 +2,11 @@
 
 from datetime import datetime
 
-from flows import steps
 from flows.assessment.publish import farm_table
-from flows.engine import Tasks, flow
-from flows.flow_runs import farm_run
-from flows.workers import all_cores
+from flows.jobs import steps
+from flows.jobs.flow_runs import farm_run
+from flows.running.engine import Tasks, flow
+from flows.running.workers import all_cores
 from pipeline.units import to_us
 
 
@@ -27,6 +27,6 @@ def assessment_flow(farm_file: str, as_of: datetime | None = None) -> None:
 
 
 def _attach(table: list[dict[str, object]]) -> None:
-    from prefect.artifacts import create_table_artifact  # after flows.engine has set Prefect's defaults
+    from prefect.artifacts import create_table_artifact  # after flows.running.engine has set Prefect's defaults
 
     create_table_artifact(table, key="remaining-life", description="Remaining life of each weld")

@@ -4,12 +4,12 @@ import os
 from collections.abc import Callable
 
 from connectors.settings.farm import Farm
-from flows import steps
 from flows.assessment.farm import data_end
-from flows.compile_ahead import compiling_ahead
-from flows.faults import StoppedError
-from flows.notices import announcing
-from flows.workers import Pending, Result, Workers, all_cores, local_workers
+from flows.jobs import steps
+from flows.running.compile_ahead import compiling_ahead
+from flows.running.faults import StoppedError
+from flows.running.workers import Pending, Result, Workers, all_cores, local_workers
+from flows.watching.notices import announcing
 from pipeline.errors import InputError
 from pipeline.units import to_datetime
 
@@ -24,7 +24,8 @@ def replay_job(farm: Farm, workers: int | None = None, dask: str | None = None, 
             with local_workers(count) as local:
                 steps.replay(farm, local)
         elif dask or os.environ.get("PREFECT_API_URL") or not _replayed_with_nothing_to_count(farm):
-            from flows import engine, prefect_flows
+            from flows.jobs import prefect_flows
+            from flows.running import engine
 
             with engine.task_runner(count, dask, farm.path) as (runner, count):
                 prefect_flows.replay_flow.with_options(task_runner=runner)(str(farm.path), count)
@@ -34,7 +35,8 @@ def assess_job(farm: Farm, as_of_us: int | None = None, use_prefect: bool = True
     """Assess from the store and publish, and send notices."""
     with announcing(farm):
         if use_prefect:
-            from flows import engine, prefect_flows
+            from flows.jobs import prefect_flows
+            from flows.running import engine
 
             engine.connect()
             prefect_flows.assessment_flow(str(farm.path), None if as_of_us is None else to_datetime(as_of_us))

@@ -1,7 +1,7 @@
 import pytest
 
+from connectors.dashboard.farm_row import Change, Standing, changes, ranked
 from connectors.dashboard.overview import Overview
-from connectors.dashboard.standing import Change, Standing, changes, ranked
 from pipeline.alerts import Alert
 from pipeline.reliability.assessment import Lives, Place, Reliability, Summary
 from pipeline.units import DAY_US, iso

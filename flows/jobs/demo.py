@@ -3,9 +3,9 @@
 from datetime import date
 from pathlib import Path
 
-from connectors.demo import write_demo
+from connectors.demo.files import write_demo
 from connectors.settings.farm import Farm, load_farm
-from flows.jobs import replay_job
+from flows.jobs.start import replay_job
 
 
 def run_demo(folder: Path, workers: int | None, use_prefect: bool, end: date | None = None) -> Farm:

@@ -4,15 +4,15 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from flows import prefect_defaults  # noqa: F401
+from flows.running import prefect_defaults  # noqa: F401
 
 # isort: split
 from prefect.context import FlowRunContext
 from prefect.logging.handlers import APILogHandler
 
-from connectors.logs import set_up_logs
 from connectors.settings.farm import Farm, load_farm
-from flows.notices import announcing
+from connectors.terminal.logs import set_up_logs
+from flows.watching.notices import announcing
 from pipeline.errors import InputError
 
 log = logging.getLogger(__name__)

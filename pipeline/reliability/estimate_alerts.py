@@ -8,8 +8,8 @@ from pipeline.alerts import Alert
 from pipeline.reliability.assessment import SamplingCheck
 from pipeline.reliability.cells import ANY_STATE, PARKED, centres
 from pipeline.reliability.climate import DesignClimate
-from pipeline.reliability.phrases import duration, percent
 from pipeline.reliability.pooling import Source
+from pipeline.reliability.quantity_words import duration, percent
 from pipeline.reliability.sequence_lives import CrackPath
 from pipeline.reliability.uncertainty import Uncertainty
 from pipeline.reliability.whole_life import WholeLife

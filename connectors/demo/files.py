@@ -104,7 +104,7 @@ def _days(folder: Path, end: date) -> list[date]:
 
 
 def _farm_text(first: date, is_current: bool) -> str:
-    template = files(__name__.rpartition(".")[0]).joinpath("demo_farm.toml").read_text(encoding="utf-8")
+    template = files(__name__.rpartition(".")[0]).joinpath("farm.toml").read_text(encoding="utf-8")
     return Template(template).substitute(
         commissioned=first + timedelta(farm.DAYS - DAYS_IN_SERVICE),
         inspected=first + timedelta(farm.DAYS - DAYS_SINCE_INSPECTION),

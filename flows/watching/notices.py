@@ -10,7 +10,7 @@ from contextvars import ContextVar
 
 from filelock import FileLock, Timeout
 
-from connectors.notify import VARIABLE, Address, Notice, NotSentError, addresses
+from connectors.reports.notify import VARIABLE, Address, Notice, NotSentError, addresses
 from connectors.settings.farm import Farm
 from connectors.store.names import safe_name
 from connectors.store.told import FOLDER, AlertKey, KeyList, key_list

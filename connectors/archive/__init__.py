@@ -1,0 +1,1 @@
+"""A turbine's source files: which there are, what each holds, and how one is known again."""

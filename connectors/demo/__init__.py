@@ -1,0 +1,1 @@
+"""The simulated farm of `beachmark demo`."""

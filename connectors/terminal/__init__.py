@@ -1,0 +1,1 @@
+"""The terminal: logs, progress, the status table, encodings and signals."""

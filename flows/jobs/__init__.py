@@ -1,0 +1,1 @@
+"""The jobs that a user starts, as plain Python and as Prefect flows."""

@@ -1,0 +1,1 @@
+"""How a job's steps are run: on threads, as Prefect tasks or on Dask."""

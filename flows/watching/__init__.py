@@ -1,0 +1,1 @@
+"""Notices and metrics, for a farm that runs unattended."""
