@@ -42,6 +42,7 @@ _ASSESSMENTS = {  # missing is null here
     "governing_model": Added(pa.string()),
     "full_year_life_years": Added(pa.float64()),
     "dff": Added(pa.float64()),
+    "governing_angle_deg": Added(pa.float64()),
 }
 
 _FILES = {

@@ -60,6 +60,7 @@ _ADDED_FROM = {
     "governing_model": "governing.model",
     "full_year_life_years": "remaining_life_years.reliability_with_full_year",
     "dff": "dff",
+    "governing_angle_deg": "governing_angle_deg",
 }
 _FORMAT_1 = [
     *((name, kind) for name, kind, _ in _FLAT[:2]),

@@ -8,7 +8,7 @@ from connectors.store.files import read_parquet
 from connectors.store.store import TurbineStore
 from connectors.store.tables import DAMAGE, DAYS
 from pipeline.arrays import Floats, Singles
-from pipeline.fatigue.history import CLASSES, DayHistory, RecordHistory, WeldHistory, class_spectrum
+from pipeline.fatigue.history import CLASSES, DayHistory, RecordHistory, WeldHistory, class_spectrum, most_damaged
 from pipeline.spans import FOREVER
 from pipeline.units import RECORD_US
 
@@ -38,8 +38,7 @@ def read_history(
         return None
     angles_deg, end_us = array(last, "angle_deg"), int(array(last, "last_record")[0]) + RECORD_US
     by_angle = {field.name: array(last, field.name) for field in last.schema if pa.types.is_floating(field.type)}
-    # Opposite sides of a ring of moments differ by rounding alone, which must not decide between them.
-    hot_spot = int(np.argmax(by_angle["miner"] >= by_angle["miner"].max() * (1 - 1e-12))) if angle is None else angle
+    hot_spot = most_damaged(by_angle["miner"]) if angle is None else angle
     days, by_angle["highest_mpa"] = _days(store, weld, hot_spot, len(angles_deg), end_us)
     del by_angle["lowest_mpa"], by_angle["mean_mpa"]
 
@@ -48,17 +47,27 @@ def read_history(
     assert rows is not None  # committed together with the days
     values = np.array([array(rows, name) for name in names], np.float64)
     records = RecordHistory(array(rows, "start"), array(rows, "coverage"), values[0], values[1:])
-    _, checkpoint = ragged_array(last.slice(hot_spot, 1), "checkpoint", np.float64)
-    residue, shifts = checkpoint[int(checkpoint[0]) :], int(np.count_nonzero(array(rows, "level_shift_mpa")))
-    sums = _round_ring(store, weld, angles_deg, end_us) if round_ring and len(angles_deg) > 1 else None
+    shifts = int(np.count_nonzero(array(rows, "level_shift_mpa")))
+    sums = _round_ring(store, weld, last, records.coverage, end_us) if round_ring and len(angles_deg) > 1 else None
+    residue = _residue(last, hot_spot)
     return WeldHistory(angles_deg.astype(np.float64), hot_spot, end_us, records, days, residue, by_angle, shifts, sums)
 
 
-def _round_ring(store: TurbineStore, weld: str, angles_deg: Floats, end_us: int) -> Singles:
-    names = [angle_column("sum4_mpa4", int(angle)) for angle in angles_deg]
+def _residue(last: pa.Table, angle: int) -> Floats:
+    _, checkpoint = ragged_array(last.slice(angle, 1), "checkpoint", np.float64)
+    return checkpoint[int(checkpoint[0]) :]
+
+
+def _round_ring(store: TurbineStore, weld: str, last: pa.Table, coverage: Floats, end_us: int) -> Singles:
+    """Each angle's own residue is shared out over its records: in a short history it decides which angle is worst."""
+    names = [angle_column("sum4_mpa4", int(angle)) for angle in array(last, "angle_deg")]
     rows = store.read(DAMAGE, names, weld, end_us=end_us)
     assert rows is not None
-    return np.array([array(rows, name) for name in names], np.float32)
+    sums = np.array([array(rows, name) for name in names], np.float32)
+    for angle, closed in enumerate(sums):
+        share = closed if closed.any() else coverage
+        closed += share * ((np.diff(_residue(last, angle)) ** 4).sum() / 2 / share.sum(dtype=np.float64))
+    return sums
 
 
 def last_day(store: TurbineStore, weld: str, until_us: int, columns: list[str] | None = None) -> pa.Table | None:

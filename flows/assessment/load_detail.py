@@ -22,7 +22,9 @@ def with_loads(result: WeldAssessment, turbine: Turbine, weld: Weld, strain: Str
     loads = LoadDetail(
         detail.monthly_damage(life), detail.damage_by_angle(life, strain.history), detail.wind_rose(life), signature
     )
-    summary = replace(result.summary, equivalent_range_mpa=weld.nominal_factor * detail.equivalent_range_mpa(life))
-    if life.bins.angles > 1:
-        summary = replace(summary, hot_spot_deg=round(strain.history.angles_deg[life.angle]))
+    summary = replace(
+        result.summary,
+        equivalent_range_mpa=weld.nominal_factor * detail.equivalent_range_mpa(life),
+        governing_angle_deg=round(strain.history.angles_deg[life.angle]) if life.bins.angles > 1 else None,
+    )
     return WeldAssessment(summary, replace(result.detail, loads=loads))

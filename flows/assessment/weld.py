@@ -14,7 +14,7 @@ from flows.assessment.load_detail import with_loads
 from flows.assessment.notes import assumptions, extrapolation, weld_cautions, weld_facts
 from flows.assessment.single_lives import SingleLives, inspection_times
 from pipeline.alerts import Alert
-from pipeline.fatigue.history import WeldHistory
+from pipeline.fatigue.history import WeldHistory, most_damaged
 from pipeline.reliability import assessment as results
 from pipeline.reliability import detail
 from pipeline.reliability.assessment import Detail, ProbabilityCurve, Summary, WeldAssessment
@@ -75,7 +75,7 @@ def _forecast(summary: Summary, turbine: Turbine, weld: Weld, strain: Strain, li
         *(Alert("crack_model", note) for note in cracks.plain.notes),
         *crack_cautions(life, cracks.plain),
     ]
-    summary = _with_damage(summary, life, uncertainty, 0.0 if records is None else history.miner)
+    summary = _with_damage(summary, life, uncertainty, 0.0 if records is None else _measured(history))
     summary = with_headline(replace(summary, alerts=alerts), singles, ahead, outlook, uncertainty)
     lives = summary.remaining_life_years
     shown = detail.shown_edges(life, turbine.design_life_years, max(lives.reliability or 0, lives.miner or 0))
@@ -116,7 +116,7 @@ def _undamaged(summary: Summary, turbine: Turbine, weld: Weld, history: WeldHist
         "the measured strain does no damage (it has no cycles, or none above the curve's cut-off), so no probability "
         "or life can be given; check the gauges and the unit"
     )
-    measured = results.Damage(measured=0.0 if turbine.like else history.miner)
+    measured = results.Damage(measured=0.0 if turbine.like else _measured(history))
     return replace(
         _refused(replace(summary, damage=measured, age_years=life.age_years), "no_damage", reason),
         detail=Detail(
@@ -127,7 +127,8 @@ def _undamaged(summary: Summary, turbine: Turbine, weld: Weld, history: WeldHist
 
 
 def _with_strain(summary: Summary, history: WeldHistory, as_of_us: int, own: bool) -> Summary:
-    """The tracked view, which a weld without gauges does not have."""
+    """The tracked view, at the angle with the most measured damage. A weld without gauges does not have it."""
+    history = replace(history, hot_spot=most_damaged(history.by_angle["miner"]))
     summary = replace(summary, hot_spot_deg=round(history.hot_spot_deg))
     if not own:
         return summary
@@ -146,6 +147,11 @@ def _with_strain(summary: Summary, history: WeldHistory, as_of_us: int, own: boo
         availability=min(float(records.coverage.sum() * RECORD_US / (as_of_us - records.start_us[0])), 1.0),
         slow_cycle_share=tracked["slow_miner"] / history.miner if history.miner > 0 else None,
     )
+
+
+def _measured(history: WeldHistory) -> float:
+    """The most that any angle has taken, so a total with the estimates of the governing angle errs on the safe side."""
+    return float(history.by_angle["miner"][most_damaged(history.by_angle["miner"])])
 
 
 def _with_damage(summary: Summary, life: WholeLife, uncertainty: Uncertainty, measured: float) -> Summary:

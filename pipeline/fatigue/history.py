@@ -20,6 +20,11 @@ def class_spectrum(cubes: Floats, fifths: Floats) -> tuple[Floats, Floats]:
     return ranges * filled, cubes / ranges**3 * filled
 
 
+def most_damaged(miner: Floats) -> int:
+    """The index of the angle with the most damage. Of opposite sides that differ by rounding alone, it is the first."""
+    return int(np.argmax(miner >= miner.max() * (1 - 1e-12)))
+
+
 @dataclass(frozen=True)
 class RecordHistory:
     """Each usable record at the hot spot, in time order. Stresses are nominal: those of the ring, with no factor."""
@@ -65,7 +70,7 @@ class WeldHistory:
     # and crack_<name> for each name of the crack's state.
     by_angle: dict[str, Floats]
     level_shifts: int = 0  # joins of records at which a false jump in level was taken out
-    round_ring: Singles | None = None  # (angles, records): count x range^4 at each angle of a ring
+    round_ring: Singles | None = None  # (angles, records): count x range^4 at each angle, with the open residue's
 
     @property
     def hot_spot_deg(self) -> float:

@@ -87,7 +87,7 @@ class Summary:
 
     turbine: str
     weld: str
-    hot_spot_deg: int | None = None
+    hot_spot_deg: int | None = None  # with the most measured damage
     records: int = 0
     damage: Damage = Damage()
     measured_by_angle: dict[str, float] = field(default_factory=dict)
@@ -113,6 +113,7 @@ class Summary:
     governing: Place = Place()  # the worst of `places`, whose life is the headline
     places: list[Place] = field(default_factory=list)
     equivalent_range_mpa: float | None = None  # nominal, of 10 million cycles at a slope of 4, for a coming year
+    governing_angle_deg: int | None = None  # with the most damage over the whole life; the lives are of this angle
 
     @property
     def warnings(self) -> list[str]:

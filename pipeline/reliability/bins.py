@@ -104,7 +104,7 @@ def fit_bins(
     by_wind = bool(records.coverage[with_wind].sum() >= min(records.coverage.sum() / 2, _ENOUGH_WITH_WIND))
     if not by_wind:
         grid, conditions = replace(grid, from_m_s=(0.0,), direction_sectors=1), conditions.at(records.start_us[:0])
-    at_angles = _at_angles(history, records)
+    at_angles = records.range_sums[1:2] if history.round_ring is None else history.round_ring
     hot_spot, load = history.hot_spot % len(at_angles), at_angles.mean(axis=0, dtype=np.float64)
     log_level = np.zeros(len(load))
     for _ in range(2):  # a change that the first fit does not know of may pass for turbulence or direction
@@ -152,15 +152,6 @@ def with_residue(history: WeldHistory) -> RecordHistory:
     halves = np.abs(np.diff(history.residue_mpa))
     open_sums = np.array([[(halves**power).sum() / 2] for power in (3, 4, 5)])
     return replace(records, damage=share * history.miner, range_sums=records.range_sums + open_sums * share)
-
-
-def _at_angles(history: WeldHistory, records: RecordHistory) -> Floats:
-    """The sums of range^4 at each angle, with the residue's share as at the hot spot: (angles, records)."""
-    closed = history.records.range_sums[1]
-    if history.round_ring is None or not closed.any():
-        return records.range_sums[1:2]
-    raised = np.divide(records.range_sums[1], closed, out=np.ones(len(closed)), where=closed > 0)
-    return history.round_ring * raised.astype(history.round_ring.dtype)
 
 
 def _fit(

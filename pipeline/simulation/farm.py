@@ -74,7 +74,7 @@ class Site:
         added = turbine.wake_turbulence * in_wake
         wind = weather.wind_speed_m_s * (1 - 0.4 * added) * (1 + 0.02 * self._noise(own, 0))
         ambient = 0.11 * (0.75 * wind + 3.75) * np.exp(0.18 * self._noise(0, 1, hours=8) + 0.08 * self._noise(own, 1))
-        producing = 1.0 * ((wind >= CUT_IN_M_S) & (wind <= CUT_OUT_M_S))
+        producing = ((wind >= CUT_IN_M_S) & (wind <= CUT_OUT_M_S)).astype(np.float64)
         sea = weather.wave_height_m, weather.wave_period_s
         return Spell(wind, np.hypot(ambient, added * wind), weather.wind_direction_deg, producing, *sea)
 

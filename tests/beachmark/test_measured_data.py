@@ -44,6 +44,7 @@ def test_the_measured_tower_under_prefect(tmp_path, shared_data, run, farm_of):
     assert "W1" in run("replay", farm).out
     [weld] = run("status", farm, "--json").json["welds"]
     assert (weld["records"], weld["hot_spot_deg"] % 180) == (2, 0)
+    assert weld["governing_angle_deg"] == weld["hot_spot_deg"]  # by its open residue, and not by its closed cycles
     assert weld["damage"]["measured"] == pytest.approx(DAMAGE["0"], rel=1e-3)
     assert {angle: weld["measured_by_angle"][angle] for angle in DAMAGE} == pytest.approx(DAMAGE, rel=1e-3)
     assert any("forecast" in warning for warning in weld["warnings"])

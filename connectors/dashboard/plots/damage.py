@@ -67,7 +67,7 @@ def ring_plot(weld: WeldView, id: str = "ring", title: str = "Damage round the r
     }
     text = (
         "The weld seen from above, north up: the further out the line, the more damage the measured strain did "
-        "there. The lives are those of the hot spot, the worst angle of the whole life. "
+        "there. The lives are those of the worst angle of the whole life, which the wind rose may put elsewhere. "
         "Bending gives two lobes, opposite each other."
     )
     return Plot(id, title, text, data, layout, 360, "angles")
@@ -112,7 +112,7 @@ def life_plot(weld: WeldView) -> Plot:
     design, verdict = _design_line(weld, 1 / weld.dff, top)
     data += design
     text = (
-        f"Miner's sum at the hot spot, stacked by how it is known. {_measured_part(curve.measured[-1], top)} "
+        f"Miner's sum at the governing angle, stacked by how it is known. {_measured_part(curve.measured[-1], top)} "
         f"Isodamage also weighs the order of the loads; its limit is 1. {verdict}"
     )
     if (life := weld.standing.life_years) and (end := weld.age_years + life) < weld.horizon_years:

@@ -55,18 +55,21 @@ def direction_plot(weld: WeldView) -> Plot:
     if angles:
         data += [_round("Damage, measured", angles.angle_deg, angles.measured, BLUE, "dash")] * any(angles.measured)
         data.append(_round("Damage, whole life", angles.angle_deg, angles.total, INK, "solid"))
-        text = f"The hot spot is at {weld.summary.hot_spot_deg}°, where the whole life does the most damage."
+        text = f"The lives are those of {weld.summary.governing_angle_deg}°, where the whole life does the most damage."
     compass = {"direction": "clockwise", "rotation": 90, "tickvals": [0, 90, 180, 270], "ticktext": list("NESW")}
+    key = {"text": "Radius: share of each curve's largest value", "font": {"size": 12, "color": "#4d5b69"}}
     layout = {
         "polar": {
             "angularaxis": compass,
             "radialaxis": {"range": [0, 1.05], "showticklabels": False, "ticks": "", "showline": False},
         },
-        "margin": {"t": 24, "b": 24, "l": 24, "r": 24},
+        "annotations": [key | {"showarrow": False, "x": 0.5, "y": 0, "yanchor": "top", "yshift": -26}],
+        "margin": {"t": 24, "b": 48, "l": 24, "r": 24},
     }
-    text += " Each curve is scaled to its own largest value. "
     text += (
-        "The wind is drawn where it comes from." if rose else "No wind direction is known, so the measured one stands."
+        " The wind is drawn where it comes from."
+        if rose
+        else " No wind direction is known, so the measured one stands."
     )
     return Plot(id, title, text, data, layout, table="directions")
 

@@ -54,7 +54,7 @@ def spectrum_plot(weld: WeldView) -> Plot:
         "yaxis": log_axis("S-N stress range (MPa)", smallest, largest * 4, ".3~r", plain=True),
     }
     text = (
-        "How many cycles reach each range at the hot spot, as measured and as expected over the design life. The S-N "
+        "How many cycles reach each range at the worst angle, as measured and expected over the design life. The S-N "
         "curve gives the cycles that a weld endures at one range: most damage is done where the spectrum comes nearest."
     )
     return Plot(id, title, text, data, layout, table="spectrum")

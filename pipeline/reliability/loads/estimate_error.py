@@ -56,7 +56,7 @@ def _by_spells(site: Site, edges_us: Ints, damage: Floats, total: Floats) -> Flo
     start_us = site.weather.start_us
     spells = spells_of(start_us)
     period = np.searchsorted(edges_us, start_us[np.flatnonzero(np.diff(spells, prepend=-1))], "right") - 1
-    squares = sum_by(period.clip(min=0), np.bincount(spells, damage) ** 2.0, len(total))
+    squares = sum_by(period.clip(min=0), np.square(np.bincount(spells, damage), dtype=np.float64), len(total))
     return np.cumsum(squares) / total**2
 
 

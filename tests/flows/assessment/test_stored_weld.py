@@ -45,10 +45,10 @@ def weld_of(farm, turbine):
     return read_assessment(farm.store, turbine).welds[0]
 
 
-def test_the_hot_spot_is_where_the_usual_wind_loads_the_ring_and_its_measured_damage_is_counted_there(farm):
+def test_the_angle_that_the_usual_wind_loads_governs_and_the_hot_spot_stays_the_measured_one(farm):
     summary = weld_of(farm, "T01").summary
-    measured_deg = int(max(summary.measured_by_angle, key=summary.measured_by_angle.get))
-    assert (summary.hot_spot_deg - measured_deg) % 180 == pytest.approx(90, abs=10)
+    assert summary.damage.measured == pytest.approx(max(summary.measured_by_angle.values()))
+    assert (summary.governing_angle_deg - summary.hot_spot_deg) % 180 == pytest.approx(90, abs=10)
     assert summary.damage.measured == pytest.approx(one_pass_damage(at_angle(STRESS, summary.hot_spot_deg), 1), 0.01)
 
 

@@ -134,7 +134,7 @@ def test_the_same_values_at_another_time_and_under_another_name_take_nothing_awa
 
 def test_a_replay_with_nothing_to_do_opens_no_source_file(tmp_path, monkeypatch):
     replayed(tmp_path, {"a.csv": STRAIN[:600]})
-    monkeypatch.setattr("flows.replay.listing.bytes_digest", pytest.fail)
+    monkeypatch.setattr("connectors.archive.parts.bytes_digest", pytest.fail)
     monkeypatch.setattr("connectors.archive.parts.Archive.index", pytest.fail)
     assert len(table(replayed(tmp_path, {}), "records")) == 1
 

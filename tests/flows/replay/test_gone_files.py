@@ -154,6 +154,7 @@ def test_scada_that_leaves_the_farm_file_is_not_used_until_it_is_back(tmp_path):
 
 def test_a_turbine_that_may_have_been_renamed_is_told_of(tmp_path, caplog):
     replayed(tmp_path, {"a.parquet": STRAIN[:RECORD]})
+    caplog.clear()
     update(write_farm(tmp_path, ["T01", "T02"]))
     assert not caplog.text
     update(write_farm(tmp_path, ["A01"]))

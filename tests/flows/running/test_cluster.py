@@ -91,8 +91,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_tables_of_one_process(tmp_path,
 
 def test_bad_input_under_prefect_is_a_message_and_no_traceback(tmp_path):
     done = subprocess.run([*BEACHMARK, "replay", write_farm(tmp_path)], capture_output=True, text=True, check=False)
-    assert (done.returncode, len(done.stderr.splitlines())) == (2, 1)
-    assert "no file matches" in done.stderr
+    started, refused = done.stderr.splitlines()
+    assert done.returncode == 2
+    assert "Starting a new store" in started and "no file matches" in refused
 
 
 def test_a_killed_replay_takes_its_embedded_server_along(tmp_path):

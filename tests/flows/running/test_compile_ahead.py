@@ -14,7 +14,7 @@ from tests.farms import ring_stress, save, strain_frame, write_farm
 
 JOB = """
 import pathlib, sys
-from beachmark.flows.compile_ahead import compiling_ahead
+from beachmark.flows.running.compile_ahead import compiling_ahead
 pathlib.Path("numba.py").write_text("raise SystemExit('the module of a user was imported')")
 with compiling_ahead(2) as [child]:
     print(child.pid, flush=True)

@@ -23,7 +23,7 @@ CRACKS = [
     {"sequence": "wheeler"},
     {"sequence": "wheeler-underloads", "residual_mpa": 0},
     {"sequence": "willenborg", "law": {"kind": "forman-mettu", "C": 1e-12, "m": 3}, "depth_mm": 2},
-    {"keep_aspect": True, "depth_mm": 20, "final_depth_mm": 21},
+    {"keep_aspect": True, "depth_mm": 20, "final_depth_mm": 21, "failure": "depth"},
 ]
 
 
