@@ -3,6 +3,7 @@
 import json
 import logging
 import shutil
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -27,6 +28,8 @@ from pipeline.errors import InputError
 from pipeline.spans import FOREVER
 
 log = logging.getLogger(__name__)
+
+_creating = threading.Lock()  # so that one worker starts a store, and says so once
 
 PATIENCE_S = 30.0
 
@@ -73,11 +76,12 @@ class Store:
 
     def create(self) -> None:
         """Make the store ready for writing: start it, or migrate it from an earlier format."""
-        marker = self._marker()
-        if marker is None:
-            self._start()
-        elif _is_earlier(marker):
-            self._migrate()
+        with _creating:
+            marker = self._marker()
+            if marker is None:
+                self._start()
+            elif _is_earlier(marker):
+                self._migrate()
 
     def _start(self) -> None:
         """A disk that is not mounted looks just like a first run, so this is always said."""

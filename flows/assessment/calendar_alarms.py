@@ -27,6 +27,8 @@ def weld_alarms(farm: Farm, summary: Summary, as_of_us: int | None, now_us: int)
             f"the remaining life, counted from today, is {today:.1f} years{then}, under the limit of {limit:g}. "
             "Inspect the weld, and record the result in the farm file"
         )
+        if (later := summary.remaining_life_years.reliability_with_full_year or 0) - (life - today) >= limit:
+            text += f". Short data is the cause: a full year of the same loads would give {later:.0f} years"
         alarms.append(Alert("life_short", text, since=iso(as_of_us + round(max(life - limit, 0) * YEAR_US))))
     if (due := summary.next_inspection) and due <= iso(now_us)[:10]:
         text = (

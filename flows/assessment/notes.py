@@ -11,6 +11,7 @@ from pipeline.fatigue.history import WeldHistory
 from pipeline.fracture.failure import CRITERIA
 from pipeline.fracture.model import CrackModel
 from pipeline.reliability.bins import Bins
+from pipeline.reliability.climate import DAYS_TO_KNOW_A_MONTH
 from pipeline.reliability.estimate_alerts import data_cautions, gap_cautions
 from pipeline.reliability.inspection.outlook import Outlook
 from pipeline.reliability.loads.wording import change_alerts, load_assumptions
@@ -121,7 +122,8 @@ def weld_facts(turbine: Turbine, weld: Weld, life: WholeLife) -> dict[str, str]:
         "S-N curve": curves[0].name_and_edition + corrosion,
         **stress_facts(weld, curves[0]),
         "Design fatigue factor": f"{weld.dff:g}, on the lives by Miner's sum and by isodamage",
-        "Strain": f"{duration(life.bins.years)} counted; {percent(life.bins.unseen_seasons)} of the seasons unmeasured",
+        "Strain": f"{duration(life.bins.years)} counted; {percent(life.bins.unseen_seasons)} of the seasons "
+        f"unmeasured, where {DAYS_TO_KNOW_A_MONTH} days make a month known",
     }
 
 

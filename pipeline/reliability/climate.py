@@ -14,7 +14,7 @@ RAYLEIGH = 2.0
 FULL_YEAR = 0.9  # the share of a year's records that makes it a measured year
 
 # Without a design climate. These six are our own judgement.
-_DAYS_TO_KNOW_A_MONTH = 15
+DAYS_TO_KNOW_A_MONTH = 15
 _UNSEEN_SEASON_MARGIN = 0.10  # on the scale, were no season seen
 _UNSEEN_SEASON_COV = 0.12
 _LARGEST_MEAN_COV = 0.2
@@ -82,7 +82,7 @@ def estimate(design: DesignClimate, start_us: Ints, wind_m_s: Floats) -> Climate
     month = _month(start_us)
     unseen = unseen_seasons(start_us, np.ones(len(start_us)))
     # Each month weighs alike, so that two summers and one winter make an average year.
-    weights = 1 / np.bincount(month).clip(min=_DAYS_TO_KNOW_A_MONTH * RECORDS_PER_DAY)[month]
+    weights = 1 / np.bincount(month).clip(min=DAYS_TO_KNOW_A_MONTH * RECORDS_PER_DAY)[month]
     known = float(np.interp(unseen, _SEASONS_FOR_A_SHAPE, (1, 0)))
     own_years, listed, fitted = len(start_us) / RECORDS_PER_YEAR, design.measured_scales, _shape(wind_m_s, weights)
     known *= min(own_years / _YEARS_FOR_FEW_STORMS, 1) if fitted > RAYLEIGH else 1
@@ -108,7 +108,7 @@ def yearly_scales(start_us: Ints, wind_m_s: Floats, shape: float) -> list[float]
 def unseen_seasons(start_us: Ints, coverage: Floats) -> float:
     """The share of the twelve months that the records leave unknown."""
     days = np.bincount(_month(start_us), coverage, 12) / RECORDS_PER_DAY
-    return float(1 - np.minimum(days / _DAYS_TO_KNOW_A_MONTH, 1).mean())
+    return float(1 - np.minimum(days / DAYS_TO_KNOW_A_MONTH, 1).mean())
 
 
 def _month(start_us: Ints) -> Ints:

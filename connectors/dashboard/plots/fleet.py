@@ -1,5 +1,6 @@
 """The fleet ranked by load, with each gauged turbine as the others predict it."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -40,8 +41,10 @@ def fleet_plot(rows: Sequence[FleetRow], words: str) -> Plot:
     id, title = "fleet", "The fleet by load"
     if not rows:
         return Plot(id, title, "No weld has a forecast of its load.")
-    worst = {row.turbine: row for row in reversed(rows)}
-    shown = list(enumerate(row for row in rows if worst[row.turbine] is row))
+    # Stresses at different welds would rank the sections, and not the loads.
+    [(common, _)] = Counter(row.weld for row in rows).most_common(1)
+    chosen = {row.turbine: row for row in [*reversed(rows), *(row for row in rows if row.weld == common)]}
+    shown = list(enumerate(row for row in rows if chosen[row.turbine] is row))
     data = [
         {
             "type": "bar",
@@ -56,19 +59,21 @@ def fleet_plot(rows: Sequence[FleetRow], words: str) -> Plot:
         for name, colour, shape, extrapolated in (("Measured", BLUE, "", False), ("Extrapolated", ORANGE, "/", True))
         if (own := [(place, row) for place, row in shown if bool(row.extrapolated) == extrapolated])
     ]
-    if errors := {place: (row, row.leave_one_out_error) for place, row in shown if row.leave_one_out_error is not None}:
+    known = {row.turbine: row.leave_one_out_error for row in reversed(rows) if row.leave_one_out_error is not None}
+    if errors := {place: (row, known[row.turbine]) for place, row in shown if row.turbine in known}:
         ranges = [row.equivalent_range_mpa * (1 + error) for row, error in errors.values()]
         hover = {"text": [f"{error:+.1%}" for _, error in errors.values()], "hovertemplate": "%{text}"}
         data.append(points("Predicted from the others", list(errors), ranges, INK, "diamond", 9, **hover))
     named = shown[:: -(-len(shown) // _MOST_NAMED)]
-    ticks = {"tickvals": [place for place, _ in named], "ticktext": [label(row.turbine, 12) for _, row in named]}
+    names = [label(row.turbine, 12) + f"<br>{label(row.weld, 12)}" * (row.weld != common) for _, row in named]
+    ticks = {"tickvals": [place for place, _ in named], "ticktext": names}
     layout = {
-        "xaxis": axis("Turbine", range=[-0.7, max(len(shown), 6) - 0.3], showgrid=False, zeroline=False, **ticks),
+        "xaxis": axis("Turbine", range=[-0.7, max(len(shown), 4) - 0.3], showgrid=False, zeroline=False, **ticks),
         "yaxis": axis("Equivalent range (MPa)", rangemode="tozero"),
         "barmode": "overlay",
     }
     text = (
-        "Each turbine's most loaded weld: the nominal stress range of which ten million cycles equal a coming year, at "
-        f"a slope of 4. {words}"
+        "The nominal stress range of which ten million cycles equal a coming year, at a slope of 4. It is that of weld "
+        f"{common}, or of the one that is named. {words}"
     )
     return Plot(id, title, text.strip(), data, layout, table="fleet")

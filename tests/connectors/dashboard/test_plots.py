@@ -7,6 +7,7 @@ from connectors.dashboard.farm_row import Standing, ranked
 from connectors.dashboard.plots import damage, loads
 from connectors.dashboard.plots.calendar import calendar_plot
 from connectors.dashboard.plots.farm_map import map_plot, offsets_km
+from connectors.dashboard.plots.fleet import FleetRow, fleet_plot
 from connectors.dashboard.views import WeldView
 from pipeline.reliability.assessment import Availability, Spectrum, Summary
 from tests.connectors.dashboard import made_up
@@ -64,3 +65,16 @@ def test_the_map_is_to_scale(west):
 def test_the_map_shows_no_turbine_as_sound_that_has_a_weld_without_a_result():
     ranking = ranked([view().standing, Standing(Summary("T01", "W2"), None)])
     assert [each["name"] for each in map_plot({"T01": (54, 6)}, ranking).data] == ["No result"]
+
+
+def test_the_fleet_is_ranked_at_the_weld_that_most_turbines_have():
+    loads = [
+        ("T01", "Tower", 14),
+        ("T02", "Seabed", 12),
+        ("T03", "Tower", 11),
+        ("T01", "Seabed", 10),
+        ("T04", "Seabed", 9),
+    ]
+    plot = fleet_plot([FleetRow(*each, None, None) for each in loads], "")
+    assert plot.layout["xaxis"]["ticktext"] == ["T02", "T03<br>Tower", "T01", "T04"]
+    assert plot.data[0]["y"] == [12, 11, 10, 9]

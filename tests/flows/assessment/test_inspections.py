@@ -93,11 +93,11 @@ def test_an_inspection_after_the_assessment_is_left_out_and_named(tmp_path):
 def test_inspections_in_the_farm_file_move_the_headline_life(tmp_path, run):
     results = {"nothing": "found = false", "sized": "depth_mm = 3", "repaired": 'depth_mm = 3, repair = "normal"'}
     welds = "".join(
-        f'[[defaults.welds]]\nid = "{name}"\nring = "TP"\ncurve = "DNV-D-air"\nscf = 0.75\n'
+        f'[[defaults.welds]]\nid = "{name}"\nring = "TP"\ncurve = "DNV-D-air"\nscf = 0.6\n'
         f"inspections = [{{ date = 2024-01-15, {keys} }}]\n"
         for name, keys in results.items()
     )
-    farm = write_farm(tmp_path, scf=0.75, weld=welds)
+    farm = write_farm(tmp_path, scf=0.6, weld=welds)
     save(strain_frame(ring_stress(3 * 3600)), tmp_path, "strain.parquet")
     run("replay", farm, "--no-prefect")
     status = {weld["weld"]: weld for weld in run("status", farm, "--json").json["welds"]}
