@@ -77,4 +77,4 @@ def test_the_fleet_is_ranked_at_the_weld_that_most_turbines_have():
     ]
     plot = fleet_plot([FleetRow(*each, None, None) for each in loads], "")
     assert plot.layout["xaxis"]["ticktext"] == ["T02", "T03<br>Tower", "T01", "T04"]
-    assert plot.data[0]["y"] == [12, 11, 10, 9]
+    assert plot.data[0]["y"].tolist() == [12, 11, 10, 9]
