@@ -30,7 +30,6 @@ class Outlook:
     planned_years: tuple[float, ...] = ()  # to the end of the design life and its extension
     plan_holds: bool = True  # whether the plan keeps the annual probability at its target to that end
     remaining_life_years: float | None = None  # the worst place's; None where sampled cracks have no say in it
-    annual_pf_now: float | None = None  # the highest of the places; likewise
     years: Floats = field(default_factory=_empty)
     annual_pf: Floats = field(default_factory=_empty)
     cumulative_pf: Floats = field(default_factory=_empty)  # since the last inspection

@@ -93,7 +93,6 @@ def outlook(crack: SampledCrack, case: WeldCase) -> Outlook:
         result,
         status=status,
         remaining_life_years=governing.years if by_cracks else None,
-        annual_pf_now=max(life.annual_pf or 0 for life in lives) if by_cracks else None,
         samples=len(ensemble.points.weights),
         effective_samples=sampled[lives.index(governing)].spans[-1].effective_samples,
         calibration_factor=ensemble.factor if calibration else None,
