@@ -187,9 +187,8 @@ def measure(one: Farm, day: Samples, records: int, turbines: int, options: list[
                 delays = [moment - began for moment in stored(farm, end_us, look)]
                 cpu_s = sum(cpu()[:2]) - cpu_before
                 print(f"  from a record's last message to its stored damage: {max(delays):.1f} s (target: 15 or less)")
-                print(
-                    f"    median {delays[len(delays) // 2]:.1f} s; {1e3 * cpu_s / turbines:.0f} ms of CPU for a turbine"
-                )
+                first_s, median_s, each_ms = delays[0], delays[len(delays) // 2], 1e3 * cpu_s / turbines
+                print(f"    first {first_s:.1f} s, median {median_s:.1f} s; {each_ms:.0f} ms of CPU for a turbine")
                 stream.terminate()
     print(
         f"  peak memory: {memory.stream:.0f} MB, {memory.with_server:.0f} MB with child processes (target: under 1000)"

@@ -3,6 +3,7 @@
 import logging
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -25,6 +26,7 @@ LATE_S = 5.0  # late messages tend to come in runs, and each landing of them rec
 QUIET_S = 15.0
 _BYTES_PER_MESSAGE = 1000  # Python's own objects, which outweigh a message of one sample
 _REMIND_S = 60
+_WRITERS = 4  # all turbines end a record at once, and each file waits for the disk
 
 Counting = dict[str, int | None]  # by turbine, the start of the record that is still being filled; None: count all
 
@@ -95,13 +97,16 @@ class Landing:
     def land_due(self, now_s: float) -> Counting:
         quiet = {turbine for turbine, quiet_s in self._quiet_s.items() if quiet_s <= now_s}
         counting: Counting = {}
-        for (turbine, kind), batch in list(self._batches.items()):
-            if batch.due_s <= now_s or turbine in quiet:
-                before_us = self._filling_us.get((turbine, "strain"), 0)
-                self._land(turbine, kind, batch)
-                filling_us = max(before_us, self._filling_us.get((turbine, "strain"), 0), counting.get(turbine) or 0)
-                if kind != "strain" or batch.first_us < filling_us:  # else no record is over yet
-                    counting[turbine] = filling_us if turbine in self._quiet_s and filling_us else None
+        due = {key: batch for key, batch in self._batches.items() if batch.due_s <= now_s or key[0] in quiet}
+        with ThreadPoolExecutor(_WRITERS) as writers:
+            list(writers.map(self._write, due, due.values()))
+        for (turbine, kind), batch in due.items():
+            before_us = self._filling_us.get((turbine, "strain"), 0)
+            # Not the newest ever seen: one message from a clock that ran ahead would make all that follow look late.
+            self._filling_us[turbine, kind] = self._batches.pop((turbine, kind)).filling_us
+            filling_us = max(before_us, self._filling_us.get((turbine, "strain"), 0), counting.get(turbine) or 0)
+            if kind != "strain" or batch.first_us < filling_us:  # else no record is over yet
+                counting[turbine] = filling_us if turbine in self._quiet_s and filling_us else None
         if self._letters and self._letters.due_s <= now_s:
             write_dead_letters(self._store, self._letters.letters)
             self._letters = None
@@ -155,15 +160,13 @@ class Landing:
             patience_s = max(QUIET_S, 2.5 * (last_us - first_us) / SECOND_US)
             self._quiet_s[admitted.turbine] = now_s + min(patience_s, max(self._within_s, QUIET_S))
 
-    def _land(self, turbine: str, kind: str, batch: _Batch) -> None:
+    def _write(self, key: tuple[str, str], batch: _Batch) -> None:
+        turbine, kind = key
         for channels, pieces in batch.pieces.items():
             series = runs_of_messages(pieces) if kind == "strain" else [merge(pieces)]
             for _, day in (day for samples in series for day in samples.split(DAY_US)):
                 for run in _runs(day) if kind == "strain" else [day]:
                     land(self._store, turbine, kind, channels, run)
-        # Not the newest ever seen: one message from a clock that ran ahead would make all that follow look late.
-        self._filling_us[turbine, kind] = batch.filling_us
-        del self._batches[turbine, kind]
 
     def _set_aside(self, record: ConsumerRecord, turbine: str, reason: str, now_s: float, now_us: int) -> None:
         payload = record.value or b""

@@ -16,8 +16,16 @@ _TAIL_BYTES = 2**18  # the keys stand at the footer's end, and that for pandas t
 _BLOCK_BYTES = 2**20
 
 
+def sealed(content: memoryview) -> list[bytes | memoryview]:
+    """The pieces of a file whose metadata holds `BLANK`, with the checksum in its place."""
+    body = max(len(content) - _TAIL_BYTES, 0)
+    start = body + content[body:].tobytes().rindex(_STORED) + len(_STORED)
+    before, after = content[:start], content[start + len(BLANK) :]
+    return [before, b"%08x" % zlib.crc32(after, zlib.crc32(before)), after]
+
+
 def seal(path: Path) -> None:
-    """Write the checksum into a finished file, whose metadata holds `BLANK` in its place."""
+    """Do the same to a file on the disk."""
     with path.open("r+b") as file:
         place, checksum, _ = _checksums(file)
         assert place >= 0

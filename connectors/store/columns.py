@@ -79,6 +79,8 @@ def _whole(table: pa.Table, name: str) -> pa.Array:
 
 def rows_where(table: pa.Table, keep: NDArray[np.bool_]) -> pa.Table:
     """The chosen rows, as slices: the store's choices are a few long runs."""
+    if keep.all():
+        return table
     runs = np.flatnonzero(np.diff(keep, prepend=False, append=False)).reshape(-1, 2)
     return pa.concat_tables([table.slice(first, last - first) for first, last in runs.tolist()] or [table.slice(0, 0)])
 

@@ -13,7 +13,7 @@ import pyarrow as pa
 from connectors.store.columns import array, rows_where
 from connectors.store.files import read_parquet
 from connectors.store.store import TurbineStore
-from connectors.store.tables import DAMAGE, RECORDS, TABLES, Table, is_day_file, month_name
+from connectors.store.tables import TABLES, Table, is_day_file, month_name
 from connectors.store.transaction import Move, Staging, day_files
 from pipeline.units import DAY_US, floor
 
@@ -51,7 +51,7 @@ class Rewrite:
         else:
             files = {path.name: pa.table({}) for path in self.days}
         files |= {self.table.day_name(self.key, each * DAY_US): rows_where(rows, day == each) for each in apart}
-        return [staging.write(self.table, name, own, _compresses(self.table)) for name, own in files.items()]
+        return [staging.write(self.table, name, own) for name, own in files.items()]
 
 
 def fold_days(store: TurbineStore, keep_newest: bool = False) -> None:
@@ -66,9 +66,9 @@ def fold_days(store: TurbineStore, keep_newest: bool = False) -> None:
         for table, (month, stays) in due:
             days = [path for path in day_files(month) if path != stays]
             rows = pa.concat_tables(map(read_parquet, [month, *days]))
-            transaction.write(table, month.name, rows, _compresses(table))
+            transaction.write(table, month.name, rows)
             if stays:
-                transaction.write(table, stays.name, read_parquet(stays), _compresses(table))
+                transaction.write(table, stays.name, read_parquet(stays))
 
 
 def has_days_to_fold(store: TurbineStore, keep_newest: bool) -> bool:
@@ -87,8 +87,3 @@ def _due_months(store: TurbineStore, table: Table, keep_newest: bool) -> dict[Pa
 
 def _last_start(path: Path) -> int:
     return int(array(read_parquet(path, ["start"]), "start")[-1])
-
-
-def _compresses(table: Table) -> bool:
-    """The numbers of `records` and `damage` are noise to a compressor."""
-    return table not in (RECORDS, DAMAGE)

@@ -24,47 +24,48 @@ OPEN_FILE_PATIENCE_S = 10.0 if os.name == "nt" else 0.0
 
 _BUFFER_BYTES = 2**16
 _BATCH_ROWS = 8192
+_READING = {"pre_buffer": False, "page_checksum_verification": True}
 
 
 def write_parquet(
     path: Path, table: pa.Table, row_group_size: int | None = None, *, compress: bool = True, sync_folder: bool = True
 ) -> None:
     """Write the table durably under its final name."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = _scratch(path)
-    try:
-        with parquet_writer(scratch, table.schema, compress) as writer:
-            writer.write_table(table, row_group_size)
-        sync(scratch)
-        replace_file(scratch, path)
-    finally:
-        scratch.unlink(missing_ok=True)
+    content = pa.BufferOutputStream()
+    with _writer(content, table.schema, compress) as writer:
+        writer.write_table(table, row_group_size)
+    if not path.parent.is_dir():
+        path.parent.mkdir(parents=True, exist_ok=True)
+    _write_whole(path, checksums.sealed(memoryview(content.getvalue())))
     if sync_folder:
         sync(path.parent)
 
 
 @contextmanager
-def parquet_writer(path: Path, schema: pa.Schema, compress: bool = True) -> Iterator[pq.ParquetWriter]:
-    """A writer that uses only the encodings that fastparquet reads rightly."""
-    texts, times, pandas = _described(schema.serialize().to_pybytes())
-    with (
-        pa.BufferedOutputStream(pa.OSFile(str(path), "wb"), _BUFFER_BYTES) as file,
-        pq.ParquetWriter(
-            file,
-            schema,
-            compression="zstd" if compress else "none",
-            use_dictionary=texts,
-            write_statistics=times,
-            write_batch_size=_BATCH_ROWS,
-            write_page_checksum=True,  # else a byte that the disk has changed is read as another number
-            data_page_version="1.0",
-            store_schema=False,  # Parquet's own types say it all, and Arrow's copy slows every read of a wide table
-        ) as writer,
-    ):
-        metadata = {b"beachmark_format": str(FORMAT_VERSION), b"pandas": pandas}
-        writer.add_key_value_metadata({**(schema.metadata or {}), **metadata, checksums.KEY: checksums.BLANK})
+def parquet_writer(path: Path, schema: pa.Schema) -> Iterator[pq.ParquetWriter]:
+    """Write a file that is too large for the memory, a table at a time."""
+    with pa.BufferedOutputStream(pa.OSFile(str(path), "wb"), _BUFFER_BYTES) as file, _writer(file, schema) as writer:
         yield writer
     checksums.seal(path)
+
+
+def _writer(file: pa.NativeFile, schema: pa.Schema, compress: bool = True) -> pq.ParquetWriter:
+    """A writer that uses only the encodings that fastparquet reads rightly."""
+    texts, times, pandas = _described(schema.serialize().to_pybytes())
+    writer = pq.ParquetWriter(
+        file,
+        schema,
+        compression="zstd" if compress else "none",
+        use_dictionary=texts,
+        write_statistics=times,
+        write_batch_size=_BATCH_ROWS,
+        write_page_checksum=True,  # else a byte that the disk has changed is read as another number
+        data_page_version="1.0",
+        store_schema=False,  # Parquet's own types say it all, and Arrow's copy slows every read of a wide table
+    )
+    metadata = {b"beachmark_format": str(FORMAT_VERSION), b"pandas": pandas}
+    writer.add_key_value_metadata({**(schema.metadata or {}), **metadata, checksums.KEY: checksums.BLANK})
+    return writer
 
 
 def replace_file(new: Path, path: Path) -> None:
@@ -90,40 +91,52 @@ def _patiently(change: Callable[[], object]) -> None:
 
 
 def write_text(path: Path, text: str) -> None:
+    _write_whole(path, [text.encode()])
+    sync(path.parent)
+
+
+def _write_whole(path: Path, pieces: Sequence[bytes | memoryview]) -> None:
+    """Put the content on the disk, and only then under its name."""
     scratch = _scratch(path)
     try:
-        scratch.write_text(text, encoding="utf-8")
-        sync(scratch)
+        with scratch.open("wb") as file:
+            file.writelines(pieces)
+            file.flush()
+            os.fsync(file.fileno())
         replace_file(scratch, path)
-    finally:
+    except BaseException:
         scratch.unlink(missing_ok=True)
-    sync(path.parent)
+        raise
 
 
 @contextmanager
 def open_parquet(path: Path) -> Iterator[pq.ParquetFile]:
     """A file of the store, whose pages are checked as they are read."""
     with pa.OSFile(str(path)) as source:
-        yield pq.ParquetFile(source, pre_buffer=False, page_checksum_verification=True)
+        yield pq.ParquetFile(source, **_READING)
 
 
 def read_parquet(path: Path, columns: Sequence[str] | None = None) -> pa.Table:
     """A file's rows. Columns that its table gained after the file's format hold missing values."""
     table = path.parent.parent.name
-    with _readable(path) as file:
-        later = added_after(table, _format(file))
-        rows = file.read(columns and [name for name in columns if name not in later], use_threads=False)
+    with _readable(path) as (file, written_as):
+        later, places = added_after(table, written_as), None
+        if columns is not None:
+            stored = {name: place for place, name in enumerate(file.schema_arrow.names)}
+            places = [stored[name] for name in columns if name in stored]
+        rows = file.read_all(places, use_threads=False)
         whole = len(rows) == file.metadata.num_rows
     if later:
         rows = with_added_columns(table, rows)
-    if not whole or not set(ADDED.get(table, ()) if columns is None else columns) <= set(rows.column_names):
+    wanted = ADDED.get(table, ()) if columns is None else columns
+    if not whole or (wanted and not set(wanted) <= set(rows.schema.names)):
         raise damaged(path, "is damaged (rows or columns are missing)")
     return (rows.select(columns) if later and columns is not None else rows).replace_schema_metadata()
 
 
 def read_pages(path: Path) -> None:
     """Read a file through, a row group at a time, to have the checksums of its pages checked."""
-    with _readable(path) as file:
+    with _readable(path) as (file, _):
         rows = sum(len(file.read_row_group(group, use_threads=False)) for group in range(file.num_row_groups))
         whole = rows == file.metadata.num_rows
     if not whole:
@@ -131,27 +144,26 @@ def read_pages(path: Path) -> None:
 
 
 def file_format(path: Path) -> int:
-    with _readable(path) as file:
-        return _format(file)
+    with _readable(path) as (_, written_as):
+        return written_as
 
 
 @contextmanager
-def _readable(path: Path) -> Iterator[pq.ParquetFile]:
-    """An open file, whose faults are refused in words for the user."""
+def _readable(path: Path) -> Iterator[tuple[pq.ParquetReader, int]]:
+    """An open file and its format. Its faults are refused in words for the user."""
     try:
-        with open_parquet(path) as file:
-            if (written_as := _format(file)) <= FORMAT_VERSION:
-                yield file
+        with pa.OSFile(str(path)) as source:
+            file = pq.ParquetReader()  # a ParquetFile would first list the columns, which takes as long as reading them
+            file.open(source, **_READING)
+            written_as = int((file.metadata.metadata or {}).get(b"beachmark_format", FORMAT_VERSION))
+            if written_as <= FORMAT_VERSION:
+                yield file, written_as
                 return
     except (ValueError, OSError, pa.ArrowNotImplementedError) as error:
         if getattr(error, "errno", None):  # the system's fault, not the content's
             raise
         raise damaged(path, f"is damaged ({' '.join(str(error).split())[:200]})") from None
     raise later_format(path, written_as)
-
-
-def _format(file: pq.ParquetFile) -> int:
-    return int((file.metadata.metadata or {}).get(b"beachmark_format", FORMAT_VERSION))
 
 
 def parquet_names(folder: Path) -> list[str]:

@@ -2,10 +2,12 @@
 
 import hashlib
 import re
+from functools import lru_cache
 
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)
 
 
+@lru_cache(maxsize=4096)
 def safe_name(text: str) -> str:
     """A user's id as a file name that stays in its folder, and differs wherever the ids do.
 

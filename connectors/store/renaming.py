@@ -43,8 +43,7 @@ def move_records(transaction: Transaction, table: Table, old: Place, new: Place,
                     moved = _labelled(_labelled(moved, "turbine", target.id), "ring", key)
                     parts.append(_translated(moved, "settings", settings))
                     transaction.remove(source.folder(each) / each.file_name(old_key, start_us))
-                compress = each not in (RECORDS, SKELETONS)
-                transaction.write(each, each.file_name(key, start_us), in_time_order(parts), compress)
+                transaction.write(each, each.file_name(key, start_us), in_time_order(parts))
 
 
 def move_assessments(transaction: Transaction, old: TurbineStore, new: TurbineStore, welds: Mapping[str, str]) -> None:

@@ -1,12 +1,13 @@
 """The tables of the tracked view: `damage` by record, and `days` with the state and checkpoint of each day."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 import pyarrow as pa
 
 from connectors.store.columns import array, blobs, numbers, ragged_array, ragged_blobs, repeated, rows_where, times
-from connectors.store.files import parquet_names
+from connectors.store.files import TIME, parquet_names
 from connectors.store.history import RECORD_QUANTITIES, angle_column, last_day
 from connectors.store.store import TurbineStore
 from connectors.store.tables import DAMAGE, DAYS, RECORDS
@@ -20,18 +21,24 @@ def damage_rows(turbine: str, weld: str, days: Sequence[WeldDay]) -> pa.Table:
     start = np.concatenate([day.record_start_us for day in days])
     by_record = np.concatenate([day.by_record for day in days], axis=2, dtype=np.float32)
     rows = len(start)
-    columns = {
-        "turbine": repeated(turbine, rows),
-        "weld": repeated(weld, rows),
-        "start": times(start),
-        "coverage": numbers(np.concatenate([day.coverage for day in days])),
-        "level_shift_mpa": numbers(np.concatenate([day.level_shift_mpa for day in days])),
-    }
-    for index, quantity in enumerate(RECORD_QUANTITIES):
-        values = numbers(by_record[:, index].ravel(), np.float32)
-        for angle in range(len(by_record)):
-            columns[angle_column(quantity, angle * 360 // len(by_record))] = values.slice(angle * rows, rows)
-    return pa.Table.from_arrays(list(columns.values()), list(columns))
+    columns = [
+        repeated(turbine, rows),
+        repeated(weld, rows),
+        times(start),
+        numbers(np.concatenate([day.coverage for day in days])),
+        numbers(np.concatenate([day.level_shift_mpa for day in days])),
+    ]
+    values = numbers(by_record.transpose(1, 0, 2).ravel(), np.float32)
+    columns += [values.slice(first, rows) for first in range(0, len(values), rows)]
+    return pa.Table.from_arrays(columns, schema=_damage_schema(len(by_record)))
+
+
+@cache
+def _damage_schema(angles: int) -> pa.Schema:
+    texts, floats = ("turbine", "weld"), ("coverage", "level_shift_mpa")
+    by_angle = (angle_column(name, angle * 360 // angles) for name in RECORD_QUANTITIES for angle in range(angles))
+    fields = dict.fromkeys(texts, pa.string()) | {"start": TIME} | dict.fromkeys(floats, pa.float64())
+    return pa.schema(fields | dict.fromkeys(by_angle, pa.float32()))
 
 
 def day_rows(turbine: str, weld: str, days: Sequence[WeldDay]) -> pa.Table:

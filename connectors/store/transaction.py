@@ -17,11 +17,13 @@ from connectors.store.added_columns import with_added_columns
 from connectors.store.files import parquet_names, remove_file, replace_file, sync, write_parquet, write_text
 from connectors.store.refusals import damaged
 from connectors.store.state import State
-from connectors.store.tables import TABLES, Table, is_day_file, month_name
+from connectors.store.tables import DAMAGE, RECORDS, SKELETONS, TABLES, Table, is_day_file, month_name
 
 Move = tuple[str | None, str]  # a staged file, or None to remove; and the place in the store, from its root
 
 _BY_MONTH = tuple(f"{table.name}/" for table in TABLES.values() if table.period == "M")
+_NOISE = (RECORDS.name, SKELETONS.name, DAMAGE.name)  # to a compressor
+_SMALL_BYTES = 2**17  # starting the compressor for each column would take longer than all the rest
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class Staging:
     folder: Path
     turbine_folder: str
 
-    def write(self, table: Table | str, name: str, rows: pa.Table, compress: bool = True) -> Move:
+    def write(self, table: Table | str, name: str, rows: pa.Table) -> Move:
         """Stage a file of a table. No rows means no file."""
         table_name = table if isinstance(table, str) else table.name
         place = f"{table_name}/{self.turbine_folder}/{name}"
@@ -39,6 +41,7 @@ class Staging:
             return None, place
         staged = f"{table_name}.{name}.staged"
         rows = with_added_columns(table_name, rows)
+        compress = table_name not in _NOISE and rows.nbytes > _SMALL_BYTES
         write_parquet(self.folder / staged, rows, compress=compress, sync_folder=False)  # the commit does
         return staged, place
 
@@ -50,8 +53,8 @@ class Transaction:
         self.staging.folder.mkdir(parents=True)
         self.moves: list[Move] = []
 
-    def write(self, table: Table | str, name: str, rows: pa.Table, compress: bool = True) -> None:
-        self.moves.append(self.staging.write(table, name, rows, compress))
+    def write(self, table: Table | str, name: str, rows: pa.Table) -> None:
+        self.moves.append(self.staging.write(table, name, rows))
 
     def add(self, moves: Iterable[Move]) -> None:
         self.moves.extend(moves)

@@ -38,6 +38,7 @@ _REASSESS_S = 3600.0  # after a failure
 _DAY_S = 86_400
 _AFTER_MIDNIGHT_S = 900  # for the day's last record and its SCADA to come in
 _GIVE_WAY_S = 20.0
+_LEAST_THREADS = 4  # a live record waits for the disk about as long as it computes
 
 
 def stream_farm(
@@ -53,7 +54,7 @@ def stream_farm(
     with watching(lambda: settings.farm), ExitStack() as server:
         if metrics_at:
             server.enter_context(serving_metrics(lambda: settings.farm, pulse, *metrics_at))
-        runs, threads = Runs(settings.farm.name, use_prefect), workers or all_cores()
+        runs, threads = Runs(settings.farm.name, use_prefect), workers or max(all_cores(), _LEAST_THREADS)
         while not stop.is_set():
             if _Stream(settings, stop, runs, threads, pulse).run(until_idle_s):
                 with announcing(settings.farm):

@@ -195,8 +195,7 @@ def _stage_skeletons(job: Job, ring: str, day_us: int, records: list[Record], ou
         parts.append(skeleton_rows(job.turbine.id, ring, np.array(list(usable)), concatenate(list(usable.values()))))
     rows = with_new_rows(job.store.read_file(SKELETONS, ring, day_us), job.spans, parts)
     if rows is not None:
-        # The points are noise to a compressor.
-        outcome.moves.append(job.staging.write(SKELETONS, SKELETONS.file_name(ring, day_us), rows, compress=False))
+        outcome.moves.append(job.staging.write(SKELETONS, SKELETONS.file_name(ring, day_us), rows))
         outcome.changed_from_us = min(outcome.changed_from_us, within(job.spans, day_us, FOREVER)[0][0])
 
 
@@ -212,7 +211,7 @@ def _stage_rows(job: Job, table: Table, key: str | None, parts: list[pa.Table], 
     if any(parts):
         rows = pa.concat_tables(parts)
         if len(rows) > FEW_ROWS:  # a flow holds its tasks' results until it ends
-            rows, _ = job.staging.write(table, f"{job.spans[0][0]}.{table.prefix(key)}rows", rows, compress=False)
+            rows, _ = job.staging.write(table, f"{job.spans[0][0]}.{table.prefix(key)}rows", rows)
         outcome.rows.append((table, key, rows))
 
 

@@ -59,10 +59,10 @@ def _fill(store: TurbineStore, turbine: Turbine, spot: ComputedSpot, state: Stat
                 skeletons = concatenate([record.skeletons for record in records if record.skeletons is not None])
                 new = skeleton_rows(turbine.id, spot.id, np.array(list(own)), skeletons)
                 if (whole := with_new_rows(store.read_file(SKELETONS, spot.id, day), spans, [new])) is not None:
-                    transaction.write(SKELETONS, SKELETONS.file_name(spot.id, day), whole, compress=False)
+                    transaction.write(SKELETONS, SKELETONS.file_name(spot.id, day), whole)
             for table, parts in ((RECORDS, rows), (FAULTS, [])):
                 if (whole := with_new_rows(store.read_file(table, spot.id, month[0]), spans, parts)) is not None:
-                    transaction.write(table, table.file_name(spot.id, month[0]), whole, compress=table is FAULTS)
+                    transaction.write(table, table.file_name(spot.id, month[0]), whole)
                     note_month(state, table, spot.id, month[0], has_rows=bool(whole))
             state.outdate_welds(spans[0][0])
             state.revision += 1

@@ -158,7 +158,7 @@ def _clear(
     others = [path for path in (month, *day_files(month)) if path.name != damaged and path.exists()]
     rows = pa.concat_tables(map(read_parquet, others)) if others and span != table.span(month.name) else _NO_ROWS
     rows = rows and rows_where(rows, ~holds([span], array(rows, "start")))
-    transaction.write(table, month.name, rows, compress=table is not RECORDS)
+    transaction.write(table, month.name, rows)
     state.months.pop(f"{table.name}/{prefix}", None)
 
 
