@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 from numba.core.codegen import get_host_cpu_features
@@ -78,30 +79,37 @@ def disagreement(records: Sequence[Floats]) -> tuple[float, float]:
     return max(damages), max(counts)
 
 
-def speed_over_pylife(noise_mpa: float = 0.2) -> float:
-    """How many times as fast as pyLife `ring_damage` is, with the instructions that this process may use."""
-    records = noisy_records(noise_mpa, 12)
-    rounds = [pylife_seconds(records) / cpu_seconds(beachmark.ring_damage, records) for _ in range(ROUNDS)]
-    return float(np.median(rounds))
+def time_on_request() -> None:
+    """A child's work: time `ring_damage` once for each line that it is sent."""
+    records = noisy_records(0.2, 12)
+    for _ in sys.stdin:
+        print(cpu_seconds(beachmark.ring_damage, records), flush=True)
+
+
+def time_ratio(environment: dict[str, str]) -> float:
+    """The time of `ring_damage` with other instructions, over that with this processor's own.
+
+    numba chooses its instructions once, so each set has a process. They take turns, since the machine has moods.
+    """
+    command = [sys.executable, "-c", "from benchmarks.counting import time_on_request; time_on_request()"]
+    start = partial(subprocess.Popen, command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+
+    def seconds(child: subprocess.Popen[str]) -> float:
+        print(file=child.stdin, flush=True)
+        return float(child.stdout.readline())
+
+    with start() as own, start(env=os.environ | environment) as other:
+        return float(np.median([seconds(other) / seconds(own) for _ in range(30 * ROUNDS)]))
 
 
 def instruction_sets() -> None:
-    """numba chooses its instructions once, so each set has a process. pyLife is the yardstick in each."""
-
-    def speed(**environment: str) -> float:
-        command = [sys.executable, "-c", "from benchmarks.counting import *; print(speed_over_pylife())"]
-        return float(subprocess.run(command, env=os.environ | environment, stdout=subprocess.PIPE, check=True).stdout)
-
     features = get_host_cpu_features().split(",")
-    if "+avx2" not in features:
-        print("This processor has neither AVX2 nor AVX-512, so there are no paths to compare.")
-    elif "+avx512f" in features:
+    if "+avx512f" in features:
         narrow = ["-" + name[1:] if name[1:].startswith(("avx512", "avx10", "evex")) else name for name in features]
-        wide, avx2 = speed(), speed(NUMBA_CPU_FEATURES=",".join(narrow))
-        print(f"With AVX2 alone: {wide / avx2:.2f} times the time with AVX-512 (target 1.3 or less)")
-    else:
-        avx2, plain = speed(), speed(NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES="")
-        print(f"This processor has no AVX-512. With AVX2: {plain / avx2:.2f} of the time of the plain path")
+        ratio = time_ratio({"NUMBA_CPU_FEATURES": ",".join(narrow)})
+        print(f"With AVX2 alone: {ratio:.2f} times the time with AVX-512 (target 1.3 or less)")
+    ratio = time_ratio({"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""})
+    print(f"With neither: {ratio:.2f} times the time with this processor's instructions")
 
 
 def one_signal() -> None:
