@@ -21,6 +21,7 @@ from pipeline.simulation.monopile import Monopile, State, read_accelerometer, ri
 from pipeline.simulation.tower import Tower
 
 RATE_HZ, RING_M, SECTION_MM = 50, 5.0, (6000, 60)
+ROUNDS = 9
 FARM = """
 [[turbines]]
 id = "T01"
@@ -86,10 +87,10 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         write_strain(Path(name), records)
         # The first round compiles the kernels and designs the filters, which a process does once.
-        rounds = [[cpu_s(Path(name), text) for text, _ in farms.values()] for _ in range(4)]
-    spent = np.min(rounds, axis=0)
-    for (title, (_, elevations)), seconds in zip(farms.items(), spent, strict=True):
-        each = f"; each costs {(seconds / spent[0] - 1) / elevations:.2f} rings (target 1.5)" if elevations else ""
+        rounds = np.array([[cpu_s(Path(name), text) for text, _ in farms.values()] for _ in range(1 + ROUNDS)])[1:]
+    added = np.median(rounds / rounds[:, :1] - 1, axis=0)  # round by round, since a shared machine has moods
+    for (title, (_, elevations)), seconds, rings in zip(farms.items(), np.median(rounds, axis=0), added, strict=True):
+        each = f"; each costs {rings / elevations:.2f} rings (target 1.5)" if elevations else ""
         print(f"{title:42}{1000 * seconds / records:5.1f} ms a record{each}")
 
 

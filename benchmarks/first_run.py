@@ -7,19 +7,17 @@ import os
 import tempfile
 from pathlib import Path
 
-from benchmarks.archives import replay, write_farm, write_strain
+from benchmarks.archives import replay, warm_up
 from flows.running.workers import all_cores
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as temporary:
         folder, cold = Path(temporary), {}
-        write_strain(folder / "strain", range(1), "day.parquet", rate_hz=2)
-        farm = write_farm(folder, 1)
+        warm = warm_up(folder)
         for workers in sorted({1, all_cores()}):
             os.environ["NUMBA_CACHE_DIR"] = str(folder / f"kernels-{workers}")
-            cold[workers] = replay(farm, workers)
-        warm = replay(farm, 1)
+            cold[workers] = replay(folder / "farm.toml", workers)
     print(f"With a warm cache: {warm.wall_s:.1f} s")
     for workers, cost in cold.items():
         wait_s, alone_s = cost.wall_s - warm.wall_s, cold[1].wall_s - warm.wall_s

@@ -9,8 +9,10 @@ import argparse
 import os
 import tempfile
 import time
+from dataclasses import astuple
 from pathlib import Path
 
+import numpy as np
 import pyarrow.csv
 import pyarrow.parquet as pq
 
@@ -49,7 +51,12 @@ def _parsing_ms(path: Path) -> float:
 def from_parquet(folder: Path, days: int, fixed: Cost, brief: bool) -> float:
     write_strain(folder / "strain", range(days), "day.parquet")
     farm, records = write_farm(folder, days), days * RECORDS_PER_DAY
-    peer, one, two = peer_ms(farm), replay(farm, 1), replay(farm, 2)
+    # By turns, since a shared machine has moods that last for minutes.
+    peers, costs = [peer_ms(farm)], {1: [], 2: []}
+    for workers in (1, 2, 2, 1):
+        costs[workers].append(astuple(replay(farm, workers)))
+        peers.append(peer_ms(farm))
+    peer, (one, two) = np.mean(peers), (Cost(*np.mean(own, axis=0)) for own in costs.values())
     ours, parsing = 1e3 * one.cpu_s / records, parsing_ms(min((folder / "strain").iterdir()))
     stored = sum(path.stat().st_size for path in (folder / "store").rglob("*.parquet"))
     raw = sum(path.stat().st_size for path in (folder / "strain").iterdir())
