@@ -42,10 +42,11 @@ $(BIN)/pip:
 	$(PIP) --editable '.[$*]'
 	@touch $@ .venv/.run
 
+# mat-io, which is optional, needs a later numpy than the lowest.
 .venv-lowest/.ready: pyproject.toml .venv/.test
 	$(PYTHON) -m venv --clear --without-pip .venv-lowest
 	sed -n '/^dependencies/,/^]/s/^ *"\([^>]*\)>=\([^,"]*\).*/\1==\2/p' pyproject.toml > .venv-lowest/lowest.txt
-	$(BIN)/uv pip install --quiet --python .venv-lowest --constraint .venv-lowest/lowest.txt --editable '.[test]'
+	echo mat-io | $(BIN)/uv pip install --quiet --python .venv-lowest --constraint .venv-lowest/lowest.txt --excludes - --editable '.[test]'
 	@touch $@
 
 # py-fatigue pins an older numba, so the peer of the crack benchmark has an environment of its own.

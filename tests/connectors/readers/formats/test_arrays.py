@@ -1,7 +1,6 @@
 """MATLAB, HDF5 and netCDF."""
 
 from datetime import datetime
-from importlib import metadata
 
 import h5py
 import netCDF4
@@ -51,10 +50,7 @@ def test_matlab_layouts(tmp_path, layout):
 
 
 def save_to_mat(*arguments, **options):
-    library = pytest.importorskip("matio")
-    if int(metadata.version("mat-io").partition(".")[0]) < 1:
-        pytest.skip("mat-io 1.0 needs a later numpy than the lowest that is supported")
-    library.save_to_mat(*arguments, **options)
+    pytest.importorskip("matio").save_to_mat(*arguments, **options)
 
 
 @pytest.mark.filterwarnings("ignore")
