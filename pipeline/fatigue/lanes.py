@@ -81,9 +81,9 @@ def store_kept(_: Any, array: Any, index: Any, values: Any, keep: Any) -> Any:
 
 
 def _compress(builder: Any, address: Any, values: Any, keep: Any) -> None:
-    """With AVX-512, one instruction. LLVM 22 aborts on it for other processors."""
-    name = f"llvm.experimental.vector.compress.v{LANES}f64"
-    builder.store(_call(builder, name, values, _mask(builder, keep), _ZEROS), address, align=8)
+    """With AVX-512, one instruction. LLVM's general name for it is unknown to older numbas, which abort on it."""
+    name = f"llvm.x86.avx512.mask.compress.v{LANES}f64"
+    builder.store(_call(builder, name, values, _ZEROS, _mask(builder, keep)), address, align=8)
 
 
 def _permute(builder: Any, address: Any, values: Any, keep: Any) -> None:
