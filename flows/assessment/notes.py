@@ -190,5 +190,5 @@ def _sampling(outlook: Outlook) -> str:
     if outlook.effective_samples is not None:
         parts.append(f"{outlook.effective_samples:.0f} effective")
     if outlook.calibration_factor is not None:
-        parts.append(f"growth rate times {outlook.calibration_factor:.3g} to match the S-N reliability")
+        parts.append(f"growth rate times {outlook.calibration_factor:.3g} at the worst place")
     return ", ".join(parts)

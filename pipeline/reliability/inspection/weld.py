@@ -20,9 +20,9 @@ from pipeline.reliability.inspection.scatter import Scatter
 from pipeline.reliability.inspection.variables import Fixed
 from pipeline.reliability.inspection.yearly import Yearly, by_year
 
-# About a design law over its mean. A larger calibration factor only makes up for the threshold under light loads, and
-# would make a known crack grow faster the lower its stress is.
-MOST_SHARED_FACTOR = 4.0
+# On the growth of a flaw, crack or repair: about a design law over its mean. The calibrated factor of the weld at large
+# will not do, since it makes up for the threshold: it falls as the stress rises, and more stress would give more life.
+FLAW_FACTOR = 4.0
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ def outlook(crack: SampledCrack, case: WeldCase) -> Outlook:
 
 
 def _sample_beside(at_large: Ensemble, place: Place, case: WeldCase) -> _Sampled:
-    """Sample a flaw, crack or repair. The calibration of the weld at large may speed it up, and never slows it."""
+    """Sample a flaw, crack or repair. It is not calibrated away."""
     repaired, stated = sum(bool(done.repair) for done in place.inspections), place.kind == "stated_flaw"
     crack = replace(at_large.problem.crack, repaired=repaired)
     if case.flaw:
@@ -110,7 +110,7 @@ def _sample_beside(at_large: Ensemble, place: Place, case: WeldCase) -> _Sampled
     if place.kind == "repair":  # the steel has borne a crack, and the chance of a brittle one counts at large
         toughness = Fixed(crack.loading.epochs[0].model.failure.toughness)
         crack = replace(crack, scatter=replace(crack.scatter, toughness=toughness))
-    inspections, factor = with_least_size(place.inspections), min(max(at_large.factor, 1.0), MOST_SHARED_FACTOR)
+    inspections, factor = with_least_size(place.inspections), FLAW_FACTOR if case.calibrate else 1.0
     problem = Problem(crack, inspections, at_large.problem.end_year, cautious=not stated, factor=factor)
     return _sample(place, problem, case)
 

@@ -62,3 +62,9 @@ def test_a_crack_that_was_found_never_gives_more_life_or_a_later_inspection_than
     assert (found.next_inspection or "never") <= (nothing.next_inspection or "never")
     assert found.reliability.annual_pf >= nothing.reliability.annual_pf
     assert found.places[:-1] == nothing.places
+
+
+def test_a_repairs_life_falls_with_the_stress_also_where_the_calibrated_factor_does():
+    repaired = [inspection(0.3, depth_mm=2, repair="normal")]
+    lives = [summary(stress=stress, inspections=repaired).places[-1].life_years for stress in (1, 1.15, 1.3)]
+    assert lives[0] > lives[1] > lives[2]

@@ -78,14 +78,14 @@ def test_a_deeper_crack_leaves_a_shorter_life_and_no_plan_that_assumes_it_away()
 
 
 def test_a_small_open_crack_does_not_lengthen_the_life():
-    result = assess([Inspection(10, True, depth=Measurement(0.3, 0.03))])
+    result = assess([Inspection(10, True, depth=Measurement(0.2, 0.02))])
     assert result.remaining_life_years == CROSSING - 10
     assert any("never lengthens" in warning for warning in result.warnings)
 
 
 def test_calibration_does_not_slow_a_crack_that_was_found():
     result = assess([Inspection(10, True, POD)], crack=simple_crack(growth=Lognormal(4.0, 0.5)))
-    assert result.calibration_factor == 1
+    assert result.calibration_factor == 4
 
 
 def test_sizes_that_no_crack_can_have_give_no_life():
