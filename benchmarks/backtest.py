@@ -181,7 +181,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scada_file", nargs="?", type=Path, default=SCADA_FILE)
     parser.add_argument("--seeds", type=int, default=100)
-    parser.add_argument("--first-seed", type=int, default=2000, help="the method was tuned on those below 2000")
+    parser.add_argument("--first-seed", type=int, default=3000, help="the method was tuned on those below 3000")
     parser.add_argument("--rows", default="", help="only the rows whose name holds this text")
     parser.add_argument("--without-turbulence", action="store_true")
     given = parser.parse_args()

@@ -11,7 +11,7 @@ from pipeline.reliability.uncertainty import Uncertainty
 from pipeline.reliability.whole_life import WholeLife
 
 _SAMPLES = 2000
-_MARGIN, _LARGEST_MARGIN = 7, 0.15  # times the error's square. Ours, set by the back-test.
+_MARGIN, _LARGEST_MARGIN = 10, 0.15  # times the error's square. Ours, set by the back-test.
 
 
 @dataclass(frozen=True)
