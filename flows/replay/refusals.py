@@ -1,6 +1,7 @@
 """When a replay must end in an error. One bad file among good ones is a warning; no good one means bad settings."""
 
 from connectors.archive.parts import Archive
+from connectors.first_run.patterns import why_no_match
 from connectors.settings.farm import Farm
 from connectors.store.ledger import read_ledger
 from connectors.store.store import Store
@@ -14,13 +15,9 @@ def require_strain(farm: Farm) -> None:
         return
     require_readable(farm)
     turbine = next(turbine for turbine in farm.turbines if turbine.strain)
-    if not Archive.of(farm, turbine, "strain").files():
-        patterns = " or ".join(map(repr, turbine.sources["strain"].patterns))
-        raise InputError(
-            f"{farm.path}: turbines[{turbine.id}].strain.files: "
-            + (f"no file matches {patterns} in {farm.folder}. " if patterns else "none are named. ")
-            + "Give the files' path from the farm file's folder, or use `beachmark stream` for live data."
-        )
+    if not (archive := Archive.of(farm, turbine, "strain")).files():
+        live = " Live data is taken in by `beachmark stream`." if farm.kafka else ""
+        raise InputError(f"{farm.path}: turbines[{turbine.id}].strain.files: {why_no_match(archive)}{live}")
     ledger = read_ledger(store.turbine(turbine.id), "strain")
     reasons = [entry.problem or f"{file}: {entry.notes or 'no rows'}" for file, entry in ledger.items()]
     advice = f"the strain files hold no sample to count. Run `beachmark check {farm.path}`."
