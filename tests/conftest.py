@@ -1,5 +1,6 @@
 import atexit
 import json
+import logging
 import os
 import shutil
 import subprocess
@@ -25,6 +26,14 @@ def pytest_configure(config):
         del os.environ[name]
     os.environ["PREFECT_HOME"] = home = tempfile.mkdtemp(prefix="beachmark-prefect-")
     atexit.register(shutil.rmtree, home, ignore_errors=True)
+
+
+@pytest.fixture(autouse=True)
+def logs_of_a_library():
+    """Undo what the command line has set up in an earlier test."""
+    for logger in map(logging.getLogger, ("beachmark", "flows", "connectors")):
+        logger.handlers, logger.propagate = [], True
+        logger.setLevel(logging.NOTSET)
 
 
 @pytest.fixture(scope="session")

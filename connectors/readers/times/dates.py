@@ -132,10 +132,9 @@ def _bytes(cells: pa.StringArray) -> bytes:
 
 
 def spell_out(cells: pa.StringArray) -> Spelled:
-    if not _bytes(cells).isascii():
-        import pyarrow.compute as pc
-
-        cells = pc.utf8_normalize(cells, "NFKC")
+    if not unicodedata.is_normalized("NFKC", _bytes(cells).decode(errors="replace")):
+        # Arrow's own function leaves accents apart from their letters, up to version 21 at least.
+        cells = pa.array([unicodedata.normalize("NFKC", cell) for cell in cells.to_pylist()], pa.string())
     size, offsets, text = len(cells), cells.buffers()[1], _bytes(cells)
     shapes = pa.StringArray.from_buffers(size, offsets, pa.py_buffer(text.translate(_ZEROS)), offset=cells.offset)
     coded = shapes.dictionary_encode()

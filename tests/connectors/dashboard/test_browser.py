@@ -149,7 +149,7 @@ def reads_as(html, value):
 
 
 def check_links(page):
-    for url in page.eval_on_selector_all("a", "links => links.map(link => link.href)"):
+    for url in page.eval_on_selector_all("a[href]", "links => links.map(link => link.href)"):
         target, place = Path(url2pathname(urlsplit(url).path)), urlsplit(url).fragment
         assert f'id="{place}"' in target.read_text() if place else target.is_file(), url
 

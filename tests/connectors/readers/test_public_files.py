@@ -90,6 +90,8 @@ def test_a_minute_of_openfast(shared_data, name, column, unit):
     ],
 )
 def test_files_as_their_own_programs_wrote_them(shared_data, name, column, rows, firsts):
+    if name.endswith(".mat"):
+        pytest.importorskip("matio")
     values = read_column(shared_data / "formats" / name, column)
     assert len(values) == rows and values[: len(firsts)] == pytest.approx(firsts, rel=5e-5)
 

@@ -39,7 +39,6 @@ def test_a_remote_server_is_named_without_its_password_and_a_refusal_has_a_remed
             self.send_response(200 if self.path.endswith("/health") else status)
             self.end_headers()
 
-    monkeypatch.setattr(logging.getLogger("flows"), "propagate", True)
     caplog.set_level(logging.INFO, "flows")
     with TCPServer(("127.0.0.1", 0), Answer) as server:
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()

@@ -1,4 +1,3 @@
-import logging
 import os
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -90,7 +89,6 @@ def test_jobs_at_the_same_time_double_no_notice(job, hook):
 
 
 def test_an_address_that_fails_is_tried_again_alone_and_is_named_nowhere(job, hook, tmp_path, monkeypatch, caplog):
-    monkeypatch.setattr(logging.getLogger("flows"), "propagate", True)
     caplog.set_level(1)
     with webhook() as other:
         monkeypatch.setenv("BEACHMARK_NOTIFY", f"{other.address}, nonsense://{SECRET} {hook.address}")
