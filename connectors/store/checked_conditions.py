@@ -26,7 +26,7 @@ def _activity(store: TurbineStore, turbine: Turbine, until_us: int) -> Activity 
     """Reads the records of the ring that has the most months of them."""
     if not turbine.measured_spots:
         return None
-    spot = max(turbine.measured_spots, key=lambda spot: len(store.files(RECORDS, spot.id, end_us=until_us)))
+    spot = max(turbine.measured_spots, key=lambda spot: len(store.periods(RECORDS, spot.id, end_us=until_us)))
     # A ring's axial stress follows the temperature, and a weld's own gauges have no other.
     stresses = slice(1, 3) if spot in turbine.rings else slice(0, 1)
     rows = store.read(RECORDS, ["coverage", *MEANS[stresses], *DEVIATIONS[stresses]], spot.id, end_us=until_us)

@@ -42,10 +42,10 @@ def data_alerts(store: TurbineStore, turbine: Turbine, ring_id: str, until_us: i
 def stored_false_zero(store: TurbineStore, turbine: Turbine, ring_id: str, until_us: int = FOREVER) -> FalseZero | None:
     """Estimates the ring's false zero under its latest calibration, from twelve months. None if it is plausible."""
     [spot] = (spot for spot in turbine.spots if spot.id == ring_id)
-    files = store.files(RECORDS, ring_id, end_us=until_us)[-12:]
-    if not files or turbine.strain is None:
+    months = store.periods(RECORDS, ring_id, end_us=until_us)[-12:]
+    if not months or turbine.strain is None:
         return None
-    rows = store.read(RECORDS, ["coverage", *MEANS, *DEVIATIONS], ring_id, RECORDS.span(files[0].name)[0], until_us)
+    rows = store.read(RECORDS, ["coverage", *MEANS, *DEVIATIONS], ring_id, months[0][0], until_us)
     if rows is None:
         return None
     summary = {name: array(rows, name) for name in (*MEANS, *DEVIATIONS)}
@@ -106,11 +106,11 @@ def _record_alerts(store: TurbineStore, turbine: Turbine, spot: Spot, until_us: 
     at; what was found in months that have not changed is remembered."""
     memory = store.work / f"warnings.{safe_name(spot.id)}.json"
     known, found = _remembered(memory), {}
-    files = store.files(RECORDS, spot.id, end_us=until_us)
-    for first in range(0, len(files), 12):
-        year = files[first : first + 12]
-        span = RECORDS.span(year[0].name)[0], min(RECORDS.span(year[-1].name)[1], until_us)
-        stamps = [(status.st_size, status.st_mtime_ns) for status in map(Path.stat, year)]
+    months = store.periods(RECORDS, spot.id, end_us=until_us)
+    for first in range(0, len(months), 12):
+        span = months[first][0], min(months[first : first + 12][-1][1], until_us)
+        files = store.files(RECORDS, spot.id, *span)
+        stamps = [(status.st_size, status.st_mtime_ns) for status in map(Path.stat, files)]
         key = digest(span, stamps, turbine.counting_digest(spot), version())
         found[key] = known[key] if key in known else _look_at(store, turbine, spot, span)
     if len(found) > 1 and found != known:

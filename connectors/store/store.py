@@ -25,7 +25,7 @@ from connectors.store.tables import Table, is_day_file, month_name
 from connectors.store.transaction import Transaction, day_files, finish_commit
 from connectors.store.version import FORMAT_VERSION
 from pipeline.errors import InputError
-from pipeline.spans import FOREVER
+from pipeline.spans import FOREVER, Span
 
 log = logging.getLogger(__name__)
 
@@ -215,9 +215,13 @@ class TurbineStore:
             names = [name for name in names if month_name(name)[-len(first) :] >= first]
             names = _from_day(names, table.day_name(None, start_us))
         if end_us < FOREVER:
-            last = table.file_name(None, end_us - 1)
-            names = [name for name in names if month_name(name)[-len(last) :] <= last]
+            last = {False: table.file_name(None, end_us - 1), True: table.day_name(None, end_us - 1)}
+            names = [name for name in names if name[-len(own := last[is_day_file(name)]) :] <= own]
         return [folder / name for name in sorted(names)]
+
+    def periods(self, table: Table, key: str | None, start_us: int = -FOREVER, end_us: int = FOREVER) -> list[Span]:
+        """The months, or the days of a daily table, that those files are of, in time order."""
+        return sorted({table.span(path.name) for path in self.files(table, key, start_us, end_us)})
 
     def read_file(self, table: Table, key: str | None, time_us: int) -> pa.Table | None:
         """All rows of the file for that time, with those of its day files, if there is one."""

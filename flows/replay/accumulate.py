@@ -117,8 +117,7 @@ def _mark_stale(store: TurbineStore, turbine: Turbine, weld: Weld, state: State)
 
 def _months(store: TurbineStore, weld: Weld, from_us: int) -> list[Span]:
     """The months that have records to fold, or old results to take away."""
-    files = store.files(RECORDS, weld.ring_id, from_us) + store.files(DAYS, weld.id, from_us)
-    return sorted({RECORDS.span(path.name) for path in files})
+    return sorted({*store.periods(RECORDS, weld.ring_id, from_us), *store.periods(DAYS, weld.id, from_us)})
 
 
 def track_month(

@@ -14,7 +14,7 @@ from connectors.store.records import read_records, record_rows
 from connectors.store.skeletons import skeleton_rows
 from connectors.store.state import State
 from connectors.store.store import TurbineStore
-from connectors.store.tables import FAULTS, RECORDS, SKELETONS, month_span
+from connectors.store.tables import FAULTS, RECORDS, SKELETONS
 from flows.replay.count import SAME_COVERAGE, with_new_rows
 from pipeline.fatigue.skeleton import concatenate
 from pipeline.spans import Span, holds, of_records, touches
@@ -44,7 +44,7 @@ def _fill(store: TurbineStore, turbine: Turbine, spot: ComputedSpot, state: Stat
     assert turbine.strain is not None
     kept, settings = state.kept.get("strain", []), turbine.counting_digest(spot)
     structure, instruments = spot.structure.build(), instruments_of(spot, turbine.strain.unit)
-    months = {month_span(RECORDS.span(path.name)[0]) for ring in spot.rings for path in store.files(RECORDS, ring.id)}
+    months = {month for ring in spot.rings for month in store.periods(RECORDS, ring.id)}
     for month in sorted(month for month in months if touches(kept, *month)):
         if not (carriers := _lacking(store, spot, month, kept, settings)):
             continue

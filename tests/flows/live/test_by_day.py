@@ -36,3 +36,22 @@ def test_live_records_write_only_their_day_and_end_as_a_replay(tmp_path):
         pd.testing.assert_frame_equal(read_table(farm.store, name), read_table(replayed, name), check_exact=True)
     tidy_turbine(farm, farm.turbines[0], settled_s=0)
     assert_same_tables(farm.store, replayed)
+
+
+def test_an_assessment_of_an_earlier_day_is_a_replays_though_later_day_files_stand(tmp_path, run):
+    live, whole = (write_farm(tmp_path / name) for name in ("live", "whole"))
+    farm = load_farm(live)
+    for day in (27, 28, 29, 30):
+        start = pd.Timestamp(f"2024-03-{day}T12:00Z")
+        for file in (live, whole):
+            save(strain_frame(ring_stress(600, seed=day), start=start), file.parent, f"{day}.parquet")
+            save(scada_frame(1, start, seed=day), file.parent, f"{day}.parquet", "scada")
+        update_turbine(farm, farm.turbines[0], by_day=True)
+    update(whole)
+    for as_of, records in (("2024-03-28", 1), ("2024-03-29T18:00", 3)):
+        found = []
+        for file in (live, whole):
+            run("assess", file, "--as-of", as_of, "--no-prefect")
+            found.append(run("status", file, "--json").json["welds"][0])
+        assert (found[0]["reliability"]["status"], found[0]["records"]) == ("ok", records)
+        assert all(found[0][key] == found[1][key] for key in ("damage", "remaining_life_years"))
