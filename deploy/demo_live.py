@@ -13,15 +13,17 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
 import pyarrow.parquet as pq
+from kafka import KafkaProducer
 
 from connectors.demo.files import write_demo
 from connectors.settings.farm import Farm, load_farm
+from connectors.settings.kafka import Topics
 from connectors.store.store import Store
 from pipeline.errors import InputError
 from pipeline.units import iso, to_datetime, to_us
@@ -74,6 +76,13 @@ def wait_for_broker(broker: subprocess.Popen[bytes], log: Path) -> None:
         time.sleep(0.2)
 
 
+def make_topics(address: str) -> None:
+    """As an operator would. The stream makes none, and would say that it is waiting for them."""
+    with closing(KafkaProducer(bootstrap_servers=address)) as producer:
+        for topic in Topics().model_dump().values():
+            producer.partitions_for(topic)
+
+
 def data_ends(farm: Farm, stream: subprocess.Popen[bytes]) -> dict[str, dict[str, int]]:
     if stream.poll() is not None:
         sys.exit(stream.returncode)
@@ -107,6 +116,7 @@ def show(folder: Path, speed: float) -> int:
     brokers, place = ("--bootstrap", f"127.0.0.1:{port}"), ("--port", port, "--data", folder / "kafka")
     with log.open("w") as output, running(BROKER, *place, stdout=output, stderr=output) as broker:
         wait_for_broker(broker, log)
+        make_topics(brokers[1])
         print(f"Starting the stream. Its dashboard will be at {page}", file=sys.stderr)
         with running(*BEACHMARK, "stream", farm, *brokers) as stream:
             send_live(gateway, load_farm(farm), stream, handover, speed, brokers)
