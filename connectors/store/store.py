@@ -215,8 +215,9 @@ class TurbineStore:
             names = [name for name in names if month_name(name)[-len(first) :] >= first]
             names = _from_day(names, table.day_name(None, start_us))
         if end_us < FOREVER:
-            last = {False: table.file_name(None, end_us - 1), True: table.day_name(None, end_us - 1)}
-            names = [name for name in names if name[-len(own := last[is_day_file(name)]) :] <= own]
+            last, last_day = table.file_name(None, end_us - 1), table.day_name(None, end_us - 1)
+            names = [name for name in names if month_name(name)[-len(last) :] <= last]
+            names = [name for name in names if not is_day_file(name) or name[-len(last_day) :] <= last_day]
         return [folder / name for name in sorted(names)]
 
     def periods(self, table: Table, key: str | None, start_us: int = -FOREVER, end_us: int = FOREVER) -> list[Span]:
